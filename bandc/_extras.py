@@ -1,0 +1,17 @@
+"""Optional dependencies."""
+
+import importlib
+from types import ModuleType
+
+from bandc.errors import InputError
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import ``module``, or say how to install the extra that holds it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}, which is not installed; "
+            f"in the bandc checkout run: pip install '.[{extra}]'"
+        ) from error

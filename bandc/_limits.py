@@ -1,0 +1,13 @@
+"""Sizes past which input is refused at once, far above every public benchmark."""
+
+FILE_BYTES = 64 * 2**20
+UNZIPPED_BYTES = 256 * 2**20
+NESTING = 32
+ITEMS = 2_000
+PERIODS = 100_000
+CELLS = 2_000_000
+"""Items times periods."""
+COLUMNS = 3_000_000
+NONZEROS = 30_000_000
+MAGNITUDE = 1e15
+"""The largest number in an instance."""

@@ -1,0 +1,52 @@
+"""Settings are a function's keyword-only parameters, validated against their annotations."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, get_type_hints
+
+from annotated_types import Ge, Gt, Le
+
+from bandc.errors import InputError, unknown
+
+Count = Annotated[int, Ge(1)]
+Natural = Annotated[int, Ge(0)]
+Positive = Annotated[float, Gt(0)]
+NonNegative = Annotated[float, Ge(0)]
+Share = Annotated[float, Gt(0), Le(1)]
+
+
+def parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """Return the keyword-only parameters of a function or class."""
+    found = inspect.signature(function).parameters
+    return {name: p for name, p in found.items() if p.kind is p.KEYWORD_ONLY}
+
+
+def checked(owner: str, function: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return ``given`` converted to the types that ``function`` declares; text such as "3" too."""
+    known = parameters(function)
+    for name in given:
+        if name not in known:
+            raise unknown(f"setting of {owner}", name, known)
+    for name, parameter in known.items():
+        if parameter.default is parameter.empty and name not in given:
+            raise InputError(f"{owner} needs a value for {name!r}")
+    if not given:
+        return {}
+    annotated = function.__init__ if inspect.isclass(function) else function
+    hints = get_type_hints(annotated, include_extras=True)
+    return {
+        name: converted(f"{owner}.{name}", hints.get(name, Any), value)
+        for name, value in given.items()
+    }
+
+
+def converted(place: str, annotation: Any, value: Any) -> Any:
+    """Return one value as the annotated type, or raise an error that names its place."""
+    from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+    config = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+    try:
+        return TypeAdapter(annotation, config=config).validate_python(value)
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Input ")
+        raise InputError(f"{place} = {value!r}: {cause}") from None

@@ -1,0 +1,1 @@
+"""Internal: solves any python-mip model with separators, and knows nothing of lot sizing."""

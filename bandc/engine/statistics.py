@@ -1,0 +1,46 @@
+"""What every engine records."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class SeparatorStatistics:
+    """How often a separator ran, how many cuts it added, and the seconds it took."""
+
+    calls: int = 0
+    cuts: int = 0
+    seconds: float = 0.0
+    root_cuts: int = 0
+    """Those of the cuts that were added up front or in the root loop."""
+
+
+@dataclass(frozen=True)
+class Round:
+    """One round of the root loop: the cuts added by family, and the bound with them."""
+
+    bound: float
+    cuts: dict[str, int]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a search at one moment. What is not known is None."""
+
+    seconds: float
+    bound: float | None
+    objective: float | None
+    nodes: int
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """Return ``|objective - bound| / |objective|``, or None if it is unknown or infinite."""
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else None

@@ -1,0 +1,1 @@
+"""Internal: one folder per problem, beside what the problems share."""

@@ -1,0 +1,154 @@
+"""Writing a formulation into a python-mip model, with its columns kept as index arrays."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+import mip
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bandc import _limits
+from bandc.engine.clock import Clock
+from bandc.errors import InputError
+from bandc.problems.instance import Instance
+from separators.arrays import ABSENT, Floats, Ints
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+
+Term = tuple[ArrayLike, ArrayLike]
+"""Column indices and their coefficients, which are broadcast to them."""
+
+_SENSES = {"<=": mip.LESS_OR_EQUAL, ">=": mip.GREATER_OR_EQUAL, "==": mip.EQUAL}
+
+
+@dataclass(frozen=True, eq=False)
+class Model(Generic[InstanceT]):
+    """A built formulation, from which separators are made."""
+
+    instance: InstanceT
+    mip: mip.Model
+    columns: Mapping[str, Ints]
+    """Each family of variables as an array of column indices; -1 where there is none."""
+    data: Any = None
+    """Whatever the formulation's ``build`` returned."""
+
+
+class Builder:
+    """Adds families of columns and single rows to a python-mip model that minimises.
+
+    With ``elastic`` the model looks for the least unmet demand instead: all costs are dropped, and
+    the shared stock balance adds the columns ``unmet``.
+    """
+
+    def __init__(self, clock: Clock, *, elastic: bool = False) -> None:
+        self.mip = mip.Model(solver_name=mip.CBC)
+        self.mip.verbose = 0
+        self.elastic = elastic
+        self.families: dict[str, Ints] = {}
+        self.objective_step: float | None = None
+        """Set this if some optimal plan's cost, less the constant, is a multiple of it."""
+        self._clock = clock
+        self._variables: list[mip.Var] = []
+        self._nonzeros = 0
+        self._hints: dict[str, list[Floats]] = {"unit": [], "priority": [], "period": []}
+
+    def columns(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        *,
+        cost: ArrayLike = 0.0,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        integer: ArrayLike = False,
+        where: ArrayLike = True,
+        unit: ArrayLike = 1.0,
+        priority: ArrayLike = 0,
+        period: ArrayLike | None = None,
+    ) -> Ints:
+        """Add a family of columns and return their indices. All arguments broadcast to ``shape``.
+
+        Columns exist only ``where`` it is true. ``unit`` is a continuous column's typical size, by
+        which the engines scale it. Higher ``priority`` is branched on first. ``period`` defaults
+        to the position on the last axis.
+        """
+        if math.prod(shape) > 10 * _limits.COLUMNS:
+            raise _too_large(name, f"{_limits.COLUMNS} columns")
+        present = np.broadcast_to(np.asarray(where, dtype=bool), shape)
+        first, count = len(self._variables), int(present.sum())
+        if first + count > _limits.COLUMNS:
+            raise _too_large(name, f"{_limits.COLUMNS} columns")
+
+        def spread(value: ArrayLike) -> Floats:
+            return np.broadcast_to(np.asarray(value, dtype=np.float64), shape)[present]
+
+        if self.elastic and name != "unmet":
+            cost = 0.0
+        positions = itertools.product(*([str(k + 1) for k in range(size)] for size in shape))
+        data = zip(
+            itertools.compress(positions, present.ravel().tolist()),
+            *(spread(value).tolist() for value in (lower, upper, cost, integer)),
+            strict=True,
+        )
+        for k, (position, low, high, price, whole) in enumerate(data):
+            if k % 2048 == 0:
+                self._clock.check()
+            kind = mip.INTEGER if whole else mip.CONTINUOUS
+            label = "_".join((name, *position))
+            self._variables.append(self.mip.add_var(label, low, high, price, kind))
+        when = np.arange(shape[-1]) if period is None else period
+        for hint, value in (("unit", unit), ("priority", priority), ("period", when)):
+            self._hints[hint].append(spread(value))
+        indices = np.full(shape, ABSENT, dtype=np.int64)
+        indices[present] = np.arange(first, first + count)
+        self.families[name] = indices
+        return indices
+
+    def row(self, terms: Iterable[Term], sense: Literal["<=", ">=", "=="], rhs: float) -> None:
+        """Add one constraint. Absent columns are skipped, and a column listed twice is summed."""
+        self._clock.check()
+        merged: dict[int, float] = {}
+        for column, weight in _entries(terms):
+            if column != ABSENT and weight:
+                merged[column] = merged.get(column, 0.0) + weight
+        self._nonzeros += len(merged)
+        if self._nonzeros > _limits.NONZEROS:
+            raise _too_large("its rows", f"{_limits.NONZEROS} nonzeros")
+        expression = {self._variables[column]: weight for column, weight in merged.items()}
+        self.mip.add_constr(mip.LinExpr(const=-float(rhs), sense=_SENSES[sense], expr=expression))
+
+    def constant(self, cost: float) -> None:
+        """Add a cost that no decision changes."""
+        if not self.elastic:
+            self.mip.objective_const += float(cost)
+
+    def hint(self, name: Literal["unit", "priority", "period"]) -> Floats:
+        """Return one of the hints given to :meth:`columns`, for every column."""
+        return np.concatenate([np.empty(0), *self._hints[name]])
+
+
+def _entries(terms: Iterable[Term]) -> Iterable[tuple[int, float]]:
+    for columns, weights in terms:
+        if isinstance(columns, int | np.integer):
+            yield int(columns), float(weights)  # type: ignore[arg-type]
+        else:
+            indices = np.asarray(columns)
+            spread = np.full(indices.shape, weights, dtype=np.float64)
+            yield from zip(indices.ravel().tolist(), spread.ravel().tolist(), strict=True)
+
+
+def _too_large(part: str, limit: str) -> InputError:
+    return InputError(
+        f"the model is too large: with {part} it passes the limit of {limit}; "
+        "use a heuristic method or another formulation"
+    )
+
+
+def assign(x: Floats, columns: ArrayLike, values: ArrayLike) -> None:
+    """Set ``x[columns] = values``, skipping absent columns."""
+    indices = np.asarray(columns)
+    present = indices != ABSENT
+    x[indices[present]] = np.broadcast_to(np.asarray(values, dtype=float), indices.shape)[present]

@@ -1,0 +1,85 @@
+"""Compiled inner loops, whose first compilation does not break a time limit.
+
+Importing this module imports Numba, so modules of kernels are imported where they are first needed.
+Decorate a function that Python calls with :func:`kernel`, and one that only kernels call with
+:func:`inner`. Both are cached on disk and release the interpreter lock.
+"""
+
+import importlib
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import update_wrapper
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from separators.deadline import deadline_check
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a function that other compiled functions call."""
+    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a module-level function that Python calls, with positional arguments only."""
+    return cast(_Function, update_wrapper(_Kernel(function), function))
+
+
+class _NotCached(BaseException):
+    """Numba is about to compile."""
+
+
+class _RefuseToCompile(event.Listener):
+    def on_start(self, _: object) -> None:
+        raise _NotCached
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+class _Kernel:
+    """Under a time limit, compiles in another process, which fills the cache even if we leave."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.dispatcher: Any = inner(function)
+        self._place = (function.__module__, function.__name__)
+        self._ready = False
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self._ready:
+            check = deadline_check.get()
+            if check is not None and not numba.config.DISABLE_JIT:
+                check()
+                self._load(tuple(numba.typeof(argument) for argument in arguments), check)
+            self._ready = True
+        return self.dispatcher(*arguments)
+
+    def _load(self, signature: tuple[Any, ...], check: Callable[[], None]) -> None:
+        with suppress(_NotCached), event.install_listener("numba:compile", _RefuseToCompile()):
+            self.dispatcher.compile(signature)
+            return
+        compiler = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, *self._place, pickle.dumps(signature).hex()],
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        while compiler.returncode is None:
+            check()
+            with suppress(subprocess.TimeoutExpired):
+                compiler.wait(0.05)
+
+
+if __name__ == "__main__":
+    _module, _name, _signature = sys.argv[1:]
+    _dispatcher = getattr(importlib.import_module(_module), _name).dispatcher
+    _dispatcher.compile(pickle.loads(bytes.fromhex(_signature)))

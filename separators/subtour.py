@@ -1,0 +1,107 @@
+"""Subtour cuts by minimum cut."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from separators import tolerances
+from separators.arrays import ABSENT, Floats, check_shapes, point, values
+from separators.cut import Cut, Cuts
+
+Backend = Literal["compiled", "networkx"]
+
+
+class Subtour:
+    """Connectivity cuts: every visited node must be reachable from where the walk starts.
+
+    For a set ``S`` of nodes and ``k`` in ``S``::
+
+        arcs into S + sum over i in S of start[i] >= visit[k]
+
+    With flow conservation this is (13) of Almada-Lobo et al. (2007). The most violated set of each
+    ``k`` is a minimum cut between the start and ``k``. ``backend`` chooses networkx's
+    ``minimum_cut`` or a compiled maximum flow; both return the smallest such set.
+
+    ``arcs`` holds column indices, node x node with row = from and -1 for no arc, and ``start`` and
+    ``visit`` one per node; a leading axis makes several graphs, such as one per period. Without
+    ``start`` the walk starts at node 0, and without ``visit`` every node must be visited. For an
+    undirected graph, give each edge's column in both directions and ``degree=2``.
+
+    >>> arcs = np.where(np.eye(3), -1, np.arange(9).reshape(3, 3))
+    >>> loop = np.array([0, 0, 0, 0, 0, 1, 0, 1, 0.0])  # 1 -> 2 -> 1, apart from node 0
+    >>> [cut.indices.tolist() for cut in Subtour(arcs).separate(loop)]
+    [[1, 2]]
+    """
+
+    name = "subtour"
+
+    def __init__(
+        self,
+        arcs: ArrayLike,
+        start: ArrayLike | None = None,
+        visit: ArrayLike | None = None,
+        *,
+        degree: int = 1,
+        required: bool = True,
+        backend: Backend = "compiled",
+    ) -> None:
+        if backend not in ("compiled", "networkx"):
+            raise ValueError(f"the back end is 'compiled' or 'networkx', not {backend!r}")
+        self.required = required
+        self._backend, self._degree = backend, float(degree)
+        self._arcs = np.array(arcs, dtype=np.int64, order="C", ndmin=3)
+        shape = self._arcs.shape[:2]
+        self._start, self._visit = (
+            np.full(shape, ABSENT) if each is None else np.array(each, np.int64, order="C", ndmin=2)
+            for each in (start, visit)
+        )
+        self._rooted, self._visit_all = start is None, visit is None
+        check_shapes((*shape, shape[1]), arcs=self._arcs)
+        check_shapes(shape, start=self._start, visit=self._visit)
+
+    def separate(self, x: Floats) -> Cuts:
+        x = point(x, self._arcs, self._start, self._visit)
+        flow, supply = values(x, self._arcs), values(x, self._start)
+        if self._rooted:
+            supply[:, 0] = 2.0 * self._degree
+        need = np.full(supply.shape, self._degree) if self._visit_all else values(x, self._visit)
+        if self._backend == "networkx":
+            return self._by_networkx(flow, supply, need)
+        from separators._flow_kernels import separate_subtours
+
+        columns = (self._arcs, self._start, self._visit)
+        rhs = self._degree if self._visit_all else 0.0
+        return Cuts(*separate_subtours(flow, supply, need, *columns, rhs, tolerances.SEPARATION))
+
+    def _by_networkx(self, flow: Floats, supply: Floats, need: Floats) -> Cuts:
+        import networkx as nx
+
+        # networkx's flow algorithms are exact only on whole numbers.
+        grain = tolerances.ROUNDING / 10
+        cuts = []
+        for g, (capacity, source) in enumerate(zip(flow, supply, strict=True)):
+            graph = nx.DiGraph()
+            graph.add_nodes_from(["start", *range(len(source))])
+            for i, j in np.argwhere(capacity > grain).tolist():
+                graph.add_edge(i, j, capacity=round(capacity[i, j] / grain))
+            for i in np.flatnonzero(source > grain).tolist():
+                graph.add_edge("start", i, capacity=round(source[i] / grain))
+            seen = set()
+            for k in np.argsort(-need[g], kind="stable").tolist():
+                if need[g, k] <= tolerances.SEPARATION:
+                    break
+                reach, (_, inside) = nx.minimum_cut(graph, "start", k)
+                if need[g, k] - reach * grain > tolerances.SEPARATION:
+                    if frozenset(inside) not in seen:
+                        cuts.append(self._cut(g, sorted(inside), k))
+                    seen.add(frozenset(inside))
+        return Cuts.of(cuts)
+
+    def _cut(self, g: int, inside: list[int], k: int) -> Cut:
+        entering = np.delete(self._arcs[g], inside, axis=0)[:, inside]
+        columns = np.concatenate([entering.ravel(), self._start[g, inside]])
+        columns = columns[columns != ABSENT]
+        if self._visit_all:
+            return Cut(columns, 1.0, self._degree)
+        return Cut([*columns, self._visit[g, k]], [*np.ones(len(columns)), -1.0], 0.0)
