@@ -135,7 +135,7 @@ def names(field: str, given: Any, count: int) -> tuple[str, ...]:
 
 
 def is_text(value: Any) -> bool:
-    """Whether ``value`` is text that every output can hold: no control codes, no lone surrogates."""
+    """Whether ``value`` is text that any output can hold: no control codes or surrogates."""
     return isinstance(value, str) and not any(
         c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" or c in "\ufffe\uffff"
         for c in value

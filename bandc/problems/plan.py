@@ -15,7 +15,7 @@ class Step:
 
     A ``lot`` makes ``quantity`` units of ``item``. A ``setup`` prepares the machine for ``item``;
     it is the changeover from whatever came before, and its item is None for a changeover to
-    idleness. In problems whose setups take whole periods, each of those periods holds one setup step.
+    idleness. Where setups take whole periods, each of those periods holds one setup step.
     """
 
     kind: Literal["lot", "setup"]
