@@ -11,3 +11,7 @@ COLUMNS = 3_000_000
 NONZEROS = 30_000_000
 MAGNITUDE = 1e15
 """The largest number in an instance."""
+VALUES = 10_000_000
+"""Numbers, names or cells in one file or workbook."""
+TABLES = 200
+"""Sheets in a workbook, or CSV files in a folder."""

@@ -1,0 +1,15 @@
+"""Single cells: names that must stay text, and numbers as people write them."""
+
+import re
+
+_ACTIVE = re.compile(r"'*\s*[=+\-@\t\r]")
+
+
+def csv_safe(text: str) -> str:
+    """Return text that no spreadsheet runs as a formula: with an apostrophe first, if need be."""
+    return f"'{text}" if _ACTIVE.match(text) else text
+
+
+def csv_plain(text: str) -> str:
+    """Undo :func:`csv_safe`."""
+    return text[1:] if text.startswith("'") and _ACTIVE.match(text) else text
