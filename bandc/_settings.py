@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, get_type_hints
 
-from annotated_types import Ge, Gt, Le
+from annotated_types import Ge, Gt, Le, Lt
 
 from bandc.errors import InputError, unknown
 
@@ -13,6 +13,9 @@ Natural = Annotated[int, Ge(0)]
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]
 Share = Annotated[float, Gt(0), Le(1)]
+Gap = Annotated[float, Ge(0), Lt(1)]
+Threads = Annotated[int, Ge(1), Le(256)]
+Seed = Annotated[int, Ge(0), Lt(2**31 - 1)]
 
 
 def parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:

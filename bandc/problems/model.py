@@ -123,7 +123,8 @@ class Builder:
     def constant(self, cost: float) -> None:
         """Add a cost that no decision changes."""
         if not self.elastic:
-            self.mip.objective_const += float(cost)
+            # The setter of `objective_const` does nothing with CBC.
+            self.mip.solver._objconst += float(cost)
 
     def hint(self, name: Literal["unit", "priority", "period"]) -> Floats:
         """Return one of the hints given to :meth:`columns`, for every column."""

@@ -60,6 +60,8 @@ class Family:
     required: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Defaults for the common settings, such as ``where``."""
+    places: tuple[str, ...] = ("upfront", "root", "tree")
+    """The values of ``where`` that it can honour."""
     refusal: Callable[[Any], str | None] = lambda instance: None
     """Why it is not valid for an instance, if so."""
 

@@ -1,0 +1,76 @@
+"""What a search asks of an LP solver."""
+
+import enum
+import math
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from separators.arrays import Bools, Floats, Ints
+
+
+class Outcome(enum.Enum):
+    OPTIMAL = enum.auto()
+    CUT_OFF = enum.auto()
+    """Infeasible, or no better than the cutoff."""
+    UNBOUNDED = enum.auto()
+    FAILED = enum.auto()
+    """Numerical trouble: nothing is known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solved LP. Only an optimal one has a point and reduced costs."""
+
+    outcome: Outcome
+    bound: float = -math.inf
+    x: Floats = field(default_factory=lambda: np.empty(0))
+    reduced_cost: Floats = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """An LP's cuts and basis, in a form that every solver takes."""
+
+    cuts: Ints
+    basic: Bools
+    """For the columns, then the model's rows, then the cuts."""
+    weights: Any = None
+    """Pricing weights, if the solver has them."""
+
+    @property
+    def bytes(self) -> int:
+        weights = 0 if self.weights is None else self.weights.nbytes
+        return int(self.cuts.nbytes + self.basic.nbytes + weights)
+
+
+class Lp(Protocol):
+    """The model's rows and some cuts of the pool, solved again and again from a warm start."""
+
+    cuts: Ints
+    pivots: int
+
+    def add(self, cuts: Ints) -> None:
+        """Add cuts of the pool."""
+
+    def drop_slack(self, patience: int) -> None:
+        """After an optimal solve: remove the cuts that were slack in more calls than this."""
+
+    def solve(self, lower: Floats, upper: Floats, cutoff: float, exact: bool = False) -> Solution:
+        """Solve within the column bounds; ``exact`` asks for the bound to the last digits.
+
+        Raises ``Stop`` when the time is up.
+        """
+
+    def probe(self, column: int, lower: float, upper: float, cutoff: float, pivots: int) -> float:
+        """After an optimal solve: estimate the bound with one column's bounds changed.
+
+        Infinity is a proof that the cutoff is reached. The LP is left as it was.
+        """
+
+    def basis(self) -> Basis:
+        """Return the state after an optimal solve."""
+
+    def restore(self, basis: Basis) -> None:
+        """Return to an earlier state."""

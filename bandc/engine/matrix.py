@@ -1,0 +1,184 @@
+"""A python-mip model as scaled arrays, which is how every engine sees it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mip
+import numpy as np
+
+from bandc.engine.clock import Clock
+from bandc.errors import InputError
+from separators.arrays import Bools, Floats, Ints
+
+_INFINITE = 1e29
+"""CBC stores infinity as a huge number."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """``lower <= A x <= upper``. Row ``k`` has the entries ``start[k]:start[k + 1]``."""
+
+    start: Ints
+    index: Ints
+    value: Floats
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def owners(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self)), np.diff(self.start))
+
+    def activity(self, x: Floats) -> Floats:
+        return np.bincount(self.owners(), self.value * x[self.index], len(self)).astype(float)
+
+    def take(self, rows: Ints) -> "Rows":
+        sizes = self.start[rows + 1] - self.start[rows]
+        start = np.concatenate([[0], np.cumsum(sizes)])
+        entries = np.arange(start[-1]) + np.repeat(self.start[rows] - start[:-1], sizes)
+        index, value = self.index[entries], self.value[entries]
+        return Rows(start, index, value, self.lower[rows], self.upper[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Minimise ``cost @ x + offset`` over the rows and bounds, with some columns integer."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    rows: Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """From the engines' numbers to the user's: columns times ``unit``, objectives times ``money``.
+
+    ``money`` is negative for a model that maximises.
+    """
+
+    unit: Floats
+    money: float
+
+    def objective(self, value: float | None) -> float | None:
+        """Return an objective value in the user's terms; None if it is not finite."""
+        return (
+            None if value is None or not math.isfinite(value) else float(value * self.money) + 0.0
+        )
+
+
+def read_model(model: mip.Model, clock: Clock) -> Matrix:
+    """Return the model's data as it stands, the objective in the model's own sense."""
+    on_cbc = model.solver_name.upper() == mip.CBC
+    matrix = _from_cbc(model, clock) if on_cbc else _from_any_solver(model)
+    rows = matrix.rows
+    if not (np.isfinite(matrix.cost).all() and np.isfinite(rows.value).all()):
+        raise InputError("the model has a coefficient that is not finite")
+    kept = rows.value != 0
+    start = np.concatenate([[0], np.cumsum(kept)])[rows.start]
+    lower, upper = _infinite(matrix.lower), _infinite(matrix.upper)
+    rows = Rows(
+        start, rows.index[kept], rows.value[kept], *map(_infinite, (rows.lower, rows.upper))
+    )
+    return replace(matrix, lower=lower, upper=upper, rows=rows)
+
+
+def scaled(matrix: Matrix, unit: Floats | None, maximise: bool) -> tuple[Matrix, Scaling]:
+    """Scale continuous columns by ``unit``, then each row and the objective to be around one.
+
+    The result does not depend on the units in which quantities, times and costs were given.
+    """
+    unit = np.where(matrix.integer, 1.0, 1.0 if unit is None else unit)
+    rows = matrix.rows
+    value = rows.value * unit[rows.index]
+    size = np.ones(len(rows))
+    filled = np.diff(rows.start) > 0
+    if filled.any():
+        firsts, magnitude = rows.start[:-1][filled], np.abs(value)
+        size[filled] = np.sqrt(
+            np.minimum.reduceat(magnitude, firsts) * np.maximum.reduceat(magnitude, firsts)
+        )
+    sides = [_nudged(side / size, filled) for side in (rows.lower, rows.upper)]
+    rows = Rows(rows.start, rows.index, value / size[rows.owners()], *sides)
+    cost = matrix.cost * unit
+    prices = np.abs(cost[cost != 0])
+    money = math.sqrt(prices.min() * prices.max()) if prices.size else abs(matrix.offset) or 1.0
+    money = -money if maximise else money
+    lower = np.where(matrix.integer, np.ceil(matrix.lower - 1e-9), matrix.lower / unit)
+    upper = np.where(matrix.integer, np.floor(matrix.upper + 1e-9), matrix.upper / unit)
+    result = Matrix(cost / money, matrix.offset / money, lower, upper, matrix.integer, rows)
+    return result, Scaling(unit, money)
+
+
+def coefficient_range(matrix: Matrix) -> float:
+    """The largest ratio between two nonzero entries of a row, or of the objective."""
+    sizes = np.abs(np.concatenate([matrix.rows.value, matrix.cost[matrix.cost != 0]]))
+    return float(sizes.max(initial=1.0) / sizes.min(initial=1.0))
+
+
+def _nudged(side: Floats, filled: Bools) -> Floats:
+    """An empty row has no scale: only the sign of its sides counts."""
+    return np.where(filled | np.isinf(side), side, np.sign(side))
+
+
+def _infinite(bounds: Floats) -> Floats:
+    return np.where(np.abs(bounds) >= _INFINITE, np.copysign(np.inf, bounds), bounds)
+
+
+def _from_cbc(model: mip.Model, clock: Clock) -> Matrix:
+    """Copy whole arrays out of CBC, which is many times quicker than python-mip's objects."""
+    from mip.cbc import cbclib, ffi
+
+    handle, columns, count = model.solver._model, model.num_cols, model.num_rows
+    if cbclib.Cbc_numberSOS(handle):
+        raise InputError("the model has special ordered sets, which bandc cannot honour")
+
+    def array(pointer: Any) -> Floats:
+        return np.frombuffer(ffi.buffer(pointer, 8 * columns)).copy() if columns else np.empty(0)
+
+    cost = array(cbclib.Cbc_getObjCoefficients(handle))
+    lower, upper = array(cbclib.Cbc_getColLower(handle)), array(cbclib.Cbc_getColUpper(handle))
+    integer = np.array([cbclib.Cbc_isInteger(handle, j) for j in range(columns)], dtype=bool)
+    sizes, senses, sides, index, value = [], [], [], bytearray(), bytearray()
+    for k in range(count):
+        if k % 1024 == 0:
+            clock.check()
+        sizes.append(cbclib.Cbc_getRowNz(handle, k))
+        senses.append(cbclib.Cbc_getRowSense(handle, k))
+        sides.append(cbclib.Cbc_getRowRHS(handle, k))
+        if sizes[-1]:
+            index += ffi.buffer(cbclib.Cbc_getRowIndices(handle, k), 4 * sizes[-1])[:]
+            value += ffi.buffer(cbclib.Cbc_getRowCoeffs(handle, k), 8 * sizes[-1])[:]
+    if b"R" in senses:
+        raise InputError("the model has a range row; write it as two inequalities")
+    sense, side = np.array(senses, dtype="S1"), np.array(sides, dtype=float)
+    rows = Rows(
+        np.cumsum([0, *sizes]),
+        np.frombuffer(index, np.int32).astype(np.int64),
+        np.frombuffer(value),
+        np.where((sense == b"G") | (sense == b"E"), side, -np.inf),
+        np.where((sense == b"L") | (sense == b"E"), side, np.inf),
+    )
+    return Matrix(cost, float(model.objective_const), lower, upper, integer, rows)
+
+
+def _from_any_solver(model: mip.Model) -> Matrix:
+    expressions = [constraint.expr for constraint in model.constrs]
+    rows = Rows(
+        np.cumsum([0, *(len(each.expr) for each in expressions)]),
+        np.array([var.idx for each in expressions for var in each.expr], dtype=np.int64),
+        np.array([weight for each in expressions for weight in each.expr.values()], dtype=float),
+        np.array([-np.inf if e.sense == "<" else -e.const for e in expressions], dtype=float),
+        np.array([np.inf if e.sense == ">" else -e.const for e in expressions], dtype=float),
+    )
+    cost, lower, upper = (
+        np.array([getattr(var, name) for var in model.vars], dtype=float)
+        for name in ("obj", "lb", "ub")
+    )
+    integer = np.array([var.var_type != mip.CONTINUOUS for var in model.vars], dtype=bool)
+    return Matrix(cost, float(model.objective_const), lower, upper, integer, rows)

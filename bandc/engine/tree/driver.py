@@ -1,0 +1,99 @@
+"""Running the tree: its threads, limits and heuristics."""
+
+import contextvars
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from bandc.engine.highs_lp import HighsLp
+from bandc.engine.lp import Lp
+from bandc.engine.root import Root
+from bandc.engine.search import Search
+from bandc.engine.tree._bound_kernels import fix_by_reduced_cost
+from bandc.engine.tree.branching import PseudoCosts
+from bandc.engine.tree.diving import dive
+from bandc.engine.tree.nodes import Node, OpenNodes
+from bandc.engine.tree.settings import TreeSettings
+from bandc.engine.tree.tree import Tree
+from bandc.engine.tree.views import NodeView
+from bandc.engine.tree.worker import Worker
+
+
+def run(search: Search, root: Root) -> None:
+    """Search the tree below the root."""
+    _Driver(search, root).run()
+
+
+class _Driver:
+    def __init__(self, search: Search, root: Root) -> None:
+        self._search, self._root = search, root
+        self._settings: TreeSettings = search.controls.settings
+        self._costs = PseudoCosts(len(search.matrix.cost))
+        self._top = Node(root.solution.bound, basis=root.basis)
+        queue = None if search.controls.node_selector is None else OpenNodes(self._key)
+        self._tree = Tree(self._top, search.matrix.lower.copy(), search.matrix.upper.copy(), queue)
+        self._fixed_for = math.inf
+        self._failed = threading.Event()
+        self._next_dive = 0
+
+    def run(self) -> None:
+        search, tree = self._search, self._tree
+        others = search.controls.threads - 1
+        try:
+            with ThreadPoolExecutor(max(others, 1)) as threads:
+                futures = [
+                    threads.submit(contextvars.copy_context().run, self._explore)
+                    for _ in range(others)
+                ]
+                self._explore()
+            for future in futures:
+                future.result()
+        finally:
+            search.nodes = tree.nodes
+            search.prove(tree.bound)
+        if tree.unresolved < search.target:
+            search.message = "the LP tolerances cannot settle some nodes, so there is no proof"
+
+    def _explore(self) -> None:
+        try:
+            worker = Worker(self._search, self._lp(), self._costs, self._settings)
+            self._tree.explore(worker, self._proceed)
+        except BaseException:
+            self._failed.set()
+            raise
+
+    def _lp(self) -> Lp:
+        search = self._search
+        return HighsLp(search.matrix, search.pool, search.clock)
+
+    def _key(self, node: Node, number: int) -> object:
+        selector = self._search.controls.node_selector
+        assert selector is not None
+        return selector(NodeView(node.bound * self._search.scaling.money, node.depth, number))
+
+    def _proceed(self, worker: Worker, between_plunges: bool) -> bool:
+        search, tree = self._search, self._tree
+        search.nodes = tree.nodes
+        if between_plunges:
+            search.prove(tree.bound)
+            self._fix_at_root()
+        limit = search.controls.node_limit
+        if self._failed.is_set() or search.closed or (limit is not None and tree.nodes >= limit):
+            return False
+        if between_plunges and search.controls.heuristics:
+            self._look_for_plans(worker)
+        return True
+
+    def _fix_at_root(self) -> None:
+        search, solution = self._search, self._root.solution
+        if self._settings.fixing and solution.bound <= search.threshold < self._fixed_for:
+            self._fixed_for = search.threshold
+            room, bounds = search.threshold - solution.bound, (self._tree.lower, self._tree.upper)
+            fix_by_reduced_cost(solution.reduced_cost, solution.x, room, search.integers, *bounds)
+
+    def _look_for_plans(self, worker: Worker) -> None:
+        if self._settings.diving and self._tree.nodes >= self._next_dive:
+            self._next_dive = 2 * self._tree.nodes + 50
+            if not self._tree.nodes:
+                worker.move_to(self._top, self._tree.lower, self._tree.upper)
+            dive(worker, None)

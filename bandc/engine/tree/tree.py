@@ -1,0 +1,82 @@
+"""A tree of nodes: best bound first, with plunging."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from bandc.engine.tree.nodes import Node, OpenNodes
+from bandc.engine.tree.worker import Worker
+from separators.arrays import Floats
+
+_PLUNGE = 0.4
+"""A plunge goes on while the child's bound is within this share of the gap above the best."""
+
+
+class Tree:
+    """The open nodes below one root. Several workers, each in a thread, may explore it."""
+
+    def __init__(
+        self, root: Node, lower: Floats, upper: Floats, queue: OpenNodes | None = None
+    ) -> None:
+        self.lower, self.upper = lower, upper
+        """Bounds that hold in the whole tree."""
+        self.nodes = 0
+        self.unresolved = math.inf
+        """The least bound of the nodes that could neither be closed nor split."""
+        self._plunging = queue is None
+        self._queue = OpenNodes() if queue is None else queue
+        self._queue.push(root)
+        self._held: dict[Worker, float] = {}
+        self._changed = threading.Condition()
+
+    @property
+    def bound(self) -> float:
+        with self._changed:
+            return min(self._queue.bound, self.unresolved, *self._held.values())
+
+    def explore(self, worker: Worker, proceed: Callable[[Worker, bool], bool]) -> None:
+        """Solve nodes until none that matters is left.
+
+        ``proceed`` is asked before each. It is told whether the worker is between plunges, when
+        it may be used for other things.
+        """
+        node: Node | None = None
+        while proceed(worker, node is None):
+            if node is None:
+                node = self._take(worker)
+                if node is None:
+                    if not self._held:
+                        return
+                    continue
+                worker.move_to(node, self.lower, self.upper)
+            solved = worker.solve(node)
+            with self._changed:
+                self.nodes += 1
+                self.unresolved = min(self.unresolved, solved.unresolved)
+                children = list(solved.children)
+                node = children.pop(0) if children and self._plunges(worker, children[0]) else None
+                for child in children:
+                    self._queue.push(child)
+                if node is None:
+                    del self._held[worker]
+                else:
+                    self._held[worker] = node.bound
+                self._changed.notify_all()
+
+    def _take(self, worker: Worker) -> Node | None:
+        search = worker.search
+        with self._changed:
+            while self._queue.bound < search.target:
+                node = self._queue.pop()
+                if node.bound < search.threshold:
+                    self._held[worker] = node.bound
+                    return node
+            if self._held:
+                self._changed.wait(0.05)
+            return None
+
+    def _plunges(self, worker: Worker, child: Node) -> bool:
+        if not self._plunging:
+            return False
+        target, best = worker.search.target, min(self._queue.bound, child.bound)
+        return child.bound < target and child.bound <= best + _PLUNGE * (target - best)
