@@ -1,0 +1,120 @@
+"""``bandc study``: run a grid of solves, and report on it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bandc.errors import InputError
+
+if TYPE_CHECKING:
+    from bandc.study.design import Design
+    from bandc.study.reporting import Report
+
+app = typer.Typer(help="Run a grid of solves, and report on it.", no_args_is_help=True)
+
+_HEADLINE = ("Arm", "Runs", "Solved", "Time (s)", "Root gap (%)", "Root over LP (%)")
+
+
+@app.command()
+def run(
+    file: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study.")],
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="DIR", help="For the runs and the report.")
+    ] = None,
+    workers: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Runs at a time on this machine.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Validate, count the runs, and stop.")
+    ] = False,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Repeat the runs that failed.")
+    ] = False,
+) -> None:
+    """Run what the folder does not yet hold, then write the report."""
+    from bandc.study import reporting, running
+    from bandc.study.design import design
+    from bandc.study.progress import ProgressBar
+
+    if out is None and not dry_run:
+        raise InputError("give a folder for the runs with --out DIR")
+    planned = design(file)
+    for note in planned.notes:
+        typer.echo(f"note: {note}", err=True)
+    if out is None or dry_run:
+        _describe(planned, out, workers, retry_failed)
+        return
+    try:
+        with ProgressBar(planned) as progress:
+            running.execute(planned, out, workers, scheduler, retry_failed, progress)
+    except KeyboardInterrupt:
+        typer.echo(f"The finished runs are in {out}; the same command resumes.", err=True)
+        raise
+    try:
+        reporting.require_libraries()
+    except InputError as error:
+        typer.echo(f"The runs are in {out}, but no report is written: {error}", err=True)
+        return
+    _show(reporting.write_report(out))
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")],
+    compare: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="ARM ARM", help="The arms to plot against each other."),
+    ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Include runs that are no longer in the study.")
+    ] = False,
+) -> None:
+    """Write DIR/report.html, and its tables as CSV, Markdown and LaTeX."""
+    from bandc.study.reporting import write_report
+
+    _show(write_report(folder, compare, everything))
+
+
+def _describe(planned: "Design", out: Path | None, workers: int, retry_failed: bool) -> None:
+    from bandc.study import running, store
+    from bandc.study.progress import duration
+
+    stored = store.read(out)[0] if out and (out / store.RUNS).exists() else {}
+    jobs = running.pending(planned, stored, retry_failed)
+    arms, instances, seeds = (
+        dict.fromkeys(head[name] for head in planned.runs) for name in ("arm", "instance", "seed")
+    )
+    typer.echo(
+        f"{len(planned.jobs)} runs (instances: {len(instances)}, arms: {len(arms)}, "
+        f"seeds: {len(seeds)}), {len(jobs)} to do."
+    )
+    typer.echo("\n".join(f"  {arm}" for arm in arms))
+    worst = duration(running.worst_case(jobs, workers))
+    typer.echo(f"Worst case, {workers} at a time and each to its time limit: {worst}.")
+
+
+def _show(written: "Report") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    arms = written.tables["arms"]
+    shown = [k for k, column in enumerate(arms.columns) if column.heading in _HEADLINE]
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for k in shown:
+        table.add_column(arms.columns[k].heading, justify="right" if k else "left", overflow="fold")
+    for row in arms.cells():
+        table.add_row(*(Text(row[k]) for k in shown))
+    Console().print(table)
+    for note in written.notes:
+        typer.echo(f"note: {note}", err=True)
+    if failures := written.tables["failures"].rows:
+        typer.echo(f"warning: {len(failures)} of the runs failed; see the report", err=True)
+    if refuted := written.tables["disagreements"].rows:
+        typer.echo(f"error: arms disagree: a plan refutes {len(refuted)} of the runs", err=True)
+    typer.echo(f"Report: {written.page}")

@@ -1,0 +1,69 @@
+"""Running jobs on Dask distributed. Jobs and outcomes travel as messages, never as files."""
+
+import itertools
+import secrets
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+from bandc._extras import require
+from bandc.errors import InputError, SolverError
+from bandc.study.job import Job, Outcome, failed
+from bandc.study.worker import Finished, Workers
+
+_CONNECT_SECONDS = 15
+_QUEUED = 2000
+"""The most jobs that the scheduler holds at a time."""
+
+_WORKERS = Workers()
+"""On a Dask worker: its supervisors, one for each thread. They end with the worker."""
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Finished:
+    """Yield jobs as they finish. Dask moves the job of a worker that dies to another."""
+    distributed = require("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+    with client:
+        waiting, submitted = iter(jobs), {}
+        finished = distributed.as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for job in itertools.islice(waiting, count):
+                future = client.submit(_execute, job, key=f"bandc-{secrets.token_hex(16)}")
+                submitted[future.key] = job
+                finished.add(future)
+
+        submit(_QUEUED)
+        for future in finished:
+            yield submitted.pop(future.key), _outcome(future, distributed)
+            future.release()
+            submit(1)
+
+
+def _outcome(future: Any, distributed: Any) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except distributed.KilledWorker:
+        return failed("crash", "every Dask worker that took this run died")
+    except (CancelledError, OSError) as error:
+        raise SolverError(
+            f"lost the Dask scheduler ({type(error).__name__}); the same command resumes"
+        ) from error
+    except Exception as error:
+        raise InputError(
+            f"the cluster cannot run the study ({type(error).__name__}: {error}); "
+            "its scheduler and workers need this version of bandc, with the 'all' extra"
+        ) from error
+    return outcome
+
+
+def _execute(job: Job) -> Outcome:
+    """Run a job on a Dask worker, for as long as the study wants it."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return _WORKERS.execute(job, lambda: task.state == "cancelled")

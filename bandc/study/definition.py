@@ -1,0 +1,171 @@
+"""A study as its author writes it: a TOML file, or the same mapping from Python."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bandc import _limits
+from bandc._settings import Count, Natural, NonNegative, Positive, converted
+from bandc.errors import InputError, unknown
+from bandc.formats.text import naming, read_text
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+Choices = dict[str, Any]
+"""Options by their name, and settings by their dotted key, in one flat mapping."""
+
+MOST_RUNS = 1_000_000
+OPTIONS: dict[str, Any] = {
+    "engine": str,
+    "formulation": str,
+    "method": str,
+    "separators": list[str],
+    "bound_only": bool,
+    "heuristics": bool,
+    "gap": NonNegative,
+    "threads": Count,
+    "node_limit": Natural,
+    "time_limit": Positive,
+    "memory_limit": Positive,
+    "seed": Natural,
+}
+_SECTIONS = ("name", "instances", "grid", "arms")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A study whose keys and types are right. Whether it can run is not yet known."""
+
+    name: str
+    folder: Path
+    """What relative paths start from."""
+    common: Choices
+    grid: dict[str, list[Any]]
+    arms: dict[str, Choices]
+    instances: list[Any]
+
+
+def define(study: Source) -> Definition:
+    """Return the definition in a file or a mapping."""
+    if isinstance(study, Mapping):
+        return _definition(study, "study", Path.cwd())
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(f"a study is a path or a mapping, not {type(study).__name__}")
+    path = Path(study)
+    text = read_text(path)
+    with naming(str(path)):
+        try:
+            data = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"not valid TOML: {error}") from None
+        return _definition(data, path.stem, path.absolute().parent)
+
+
+def listed(value: Any) -> list[Any]:
+    """Return a sequence as a list, and anything else as a list of one."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def is_setting(key: str) -> bool:
+    return "." in key
+
+
+def _definition(data: Mapping[str, Any], name: str, folder: Path) -> Definition:
+    common = _choices({k: v for k, v in data.items() if k not in _SECTIONS}, _SECTIONS)
+    with naming("grid"):
+        grid = {key: _axis(key, values) for key, values in _flat(data.get("grid", {})).items()}
+        for key in grid.keys() & common.keys():
+            raise InputError(f"{key!r} is also set at the top of the study; keep one of the two")
+    instances = listed(data.get("instances", []))
+    if not instances:
+        raise InputError("no instances: add an [[instances]] table with 'files' or 'generator'")
+    name = converted("name", str, data.get("name", name))
+    return Definition(name, folder, common, grid, _named_arms(data.get("arms", [])), instances)
+
+
+def _named_arms(given: Any) -> dict[str, Choices]:
+    """Read ``[[arms]]`` with a name each, or ``[arms.NAME]``."""
+    if isinstance(given, Mapping):
+        given = [{**_table(arm), "name": name} for name, arm in given.items()]
+    arms: dict[str, Choices] = {}
+    for number, entry in enumerate(listed(given), 1):
+        with naming(f"arm {number}"):
+            table = dict(_table(entry))
+            name = table.pop("name", None)
+            if not isinstance(name, str) or not name.strip() or not name.isprintable():
+                raise InputError("needs a 'name', one line of text")
+            if name in arms:
+                raise InputError(f"the name {name!r} is taken")
+            arms[name] = _choices(table)
+    return arms
+
+
+def _table(given: Any) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"expected a table of keys and values, not {given!r}")
+    return given
+
+
+def _choices(table: Any, also_known: Iterable[str] = ()) -> Choices:
+    return {key: _value(key, value) for key, value in _flat(table, also_known).items()}
+
+
+def _flat(table: Any, also_known: Iterable[str] = ()) -> Choices:
+    """Give ``ls.where``, ``"ls.where"`` and ``settings.ls.where`` the same key."""
+    flat: Choices = {}
+    for path, value in _leaves(_table(table), ()):
+        key = ".".join(path).removeprefix("settings.")
+        if key in flat:
+            raise InputError(f"{key!r} is given twice")
+        if key not in OPTIONS and not is_setting(key):
+            raise unknown("key", key, [*also_known, *OPTIONS, "settings"])
+        flat[key] = value
+    return flat
+
+
+def _leaves(table: Mapping[str, Any], path: tuple[str, ...]) -> Iterator[tuple[Any, Any]]:
+    if len(path) > _limits.NESTING:
+        raise InputError(f"tables are nested more than {_limits.NESTING} deep")
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _leaves(value, (*path, str(key)))
+        else:
+            yield (*path, str(key)), value
+
+
+def _axis(key: str, given: Any) -> list[Any]:
+    values = listed(given)
+    if key == "separators" and all(isinstance(value, str) for value in values):
+        raise InputError(
+            f"separators = {given!r}: must be a list of sets, such as [[], ['ls'], ['ls', 'wt']]"
+        )
+    if not values:
+        raise InputError(f"{key!r} has no values")
+    return [_value(key, value) for value in values]
+
+
+def _value(key: str, value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, list | tuple) and key != "separators":
+        raise InputError(f"{key} = {value!r}: must be one value; lists of values go under [grid]")
+    if is_setting(key):
+        if value is not None and not isinstance(value, str | int | float):
+            raise InputError(f"{key} = {value!r}: must be a number, text, true or false")
+        return value
+    if key == "separators" and value == "default":
+        return None
+    if key == "separators" and not all(isinstance(each, str) for each in listed(value or [])):
+        raise InputError(
+            f"separators = {value!r}: must be a list of names; "
+            "give your own separator as 'file.py:attribute' or 'module:attribute'"
+        )
+    if isinstance(value, bool) and OPTIONS[key] is not bool:
+        raise InputError(f"{key} = {value!r}: cannot be true or false")
+    return None if value is None else converted(key, OPTIONS[key], value)

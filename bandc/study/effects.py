@@ -1,0 +1,126 @@
+"""What a separator buys: pairs of arms that differ in it alone, compared instance by instance."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bandc.study.arms import EVERY
+from bandc.study.definition import Choices, is_setting
+from bandc.study.measures import NODE_SHIFT, TIME_SHIFT, Measures, percent
+from bandc.study.plugins import is_plugin
+from separators.arrays import Floats
+
+RESAMPLES = 2000
+CONFIDENCE = 95
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two arms, the second being the first with one separator added or left out."""
+
+    separator: str
+    change: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over instances and its bootstrap interval, which one instance does not have."""
+
+    value: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+    count: int = 0
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The arm after a change, against the arm before it."""
+
+    pair: Pair
+    solved: int
+    time_ratio: Estimate
+    node_ratio: Estimate
+    root_bound: Estimate
+    """The change in percent of the bound before."""
+
+
+def effects(measures: Measures) -> list[Effect]:
+    """Return each separator's effect when added alone and when left out."""
+    log_time = np.log(measures.seconds + TIME_SHIFT)
+    log_nodes = np.log(measures.nodes + NODE_SHIFT)
+    root = measures.of("root_bound")
+    ran: dict[str, set[str]] = defaultdict(set)
+    for run in measures.runs:
+        ran[run["arm"]].update(run["separators"])
+    found = []
+    for pair in pairs(measures.options, ran):
+        before, after = measures.arms.index(pair.before), measures.arms.index(pair.after)
+        time, nodes = (
+            _exponential(bootstrap(measures.by_instance(logs[:, after] - logs[:, before])))
+            for logs in (log_time, log_nodes)
+        )
+        change = percent(root[:, after] - root[:, before], root[:, before])
+        solved = int(np.nansum(measures.solved[:, after] - measures.solved[:, before]))
+        found.append(Effect(pair, solved, time, nodes, bootstrap(measures.by_instance(change))))
+    return found
+
+
+def pairs(arms: Mapping[str, Choices], ran: Mapping[str, set[str]]) -> list[Pair]:
+    """Pair a separator alone with none, and a largest set with the same less one separator.
+
+    ``ran`` has the separators that reported in each arm, which tells the name of a user's own.
+    """
+    explicit = {name: choices for name, choices in arms.items() if "separators" in choices}
+    by_signature = {_signature(choices): name for name, choices in explicit.items()}
+    sets = defaultdict(set)
+    for choices in explicit.values():
+        sets[_context(choices)].add(frozenset(choices["separators"]))
+    found = []
+    for name, choices in explicit.items():
+        members = frozenset(choices["separators"])
+        if len(members) > 1 and any(members < other for other in sets[_context(choices)]):
+            continue
+        for separator in choices["separators"]:
+            owners = ran[name] - members if is_plugin(separator) else {separator}
+            without = by_signature.get(_signature(_without(choices, separator, owners)))
+            if without is not None and len(members) == 1:
+                found.append(Pair(separator, "added alone", without, name))
+            elif without is not None:
+                found.append(Pair(separator, "left out", name, without))
+    return sorted(found, key=lambda pair: (pair.separator, pair.change))
+
+
+def bootstrap(values: Floats) -> Estimate:
+    """Return the mean and its percentile interval. The same values give the same interval."""
+    count = len(values)
+    if count < 2:
+        return Estimate(values[0], count=1) if count else Estimate()
+    random = np.random.default_rng(0)
+    batches = [values[random.integers(count, size=(100, count))] for _ in range(RESAMPLES // 100)]
+    tail = (100 - CONFIDENCE) / 2
+    low, high = np.percentile([batch.mean(axis=1) for batch in batches], [tail, 100 - tail])
+    return Estimate(values.mean(), low, high, count)
+
+
+def _exponential(logs: Estimate) -> Estimate:
+    return Estimate(np.exp(logs.value), np.exp(logs.low), np.exp(logs.high), logs.count)
+
+
+def _without(choices: Choices, separator: str, owners: set[str]) -> Choices:
+    rest = [each for each in choices["separators"] if each != separator]
+    gone = owners if rest else {*owners, EVERY}
+    kept = {key: value for key, value in choices.items() if key.rpartition(".")[0] not in gone}
+    return kept | {"separators": rest}
+
+
+def _signature(choices: Choices) -> str:
+    return repr(sorted((choices | {"separators": sorted(choices["separators"])}).items()))
+
+
+def _context(choices: Choices) -> str:
+    options = {k: v for k, v in choices.items() if not is_setting(k)}
+    return _signature(options | {"separators": []})

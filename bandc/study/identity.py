@@ -1,0 +1,58 @@
+"""What identifies a run, and the code and the machine that made it."""
+
+import hashlib
+import json
+import os
+import platform
+from collections.abc import Mapping
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import bandc
+import separators
+
+_LIBRARIES = ("mip", "cbcbox", "highspy", "numpy", "numba", "networkx")
+
+
+def digest(*parts: Any) -> str:
+    """Return a short hash of JSON values, whatever the order of their keys."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of all that decides a result. ``source`` is a hash of our own part."""
+    package = Path(bandc.__file__).parent
+    folders = [package / name for name in ("engine", "problems", "solving")]
+    source = hashlib.sha256()
+    for folder in (*folders, Path(separators.__file__).parent):
+        for path in sorted(folder.rglob("*.py")):
+            source.update(path.read_bytes())
+    found = {
+        "bandc": bandc.__version__,
+        "source": source.hexdigest()[:12],
+        "python": platform.python_version(),
+    }
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            found[library] = metadata.version(library)
+    return found
+
+
+def machine() -> dict[str, Any]:
+    """Return this machine's name, system, processor and number of cores."""
+    processor = platform.machine()
+    with suppress(OSError, StopIteration), open("/proc/cpuinfo", encoding="utf-8") as lines:
+        processor = next(x for x in lines if x.startswith("model name")).partition(":")[2].strip()
+    return {
+        "host": platform.node(),
+        "system": f"{platform.system()} {platform.release()}",
+        "processor": processor,
+        "cores": os.cpu_count(),
+    }
+
+
+def described(facts: Mapping[str, Any]) -> str:
+    """Return versions or a machine as one line."""
+    return ", ".join(f"{name} {value}" for name, value in facts.items())

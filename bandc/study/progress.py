@@ -1,0 +1,77 @@
+"""A study's progress on standard error: a bar on a terminal, and now and then a line in a log."""
+
+import time
+from collections.abc import Sequence
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from bandc.study import identity
+from bandc.study.design import Design
+from bandc.study.job import Job
+from bandc.study.store import Record
+
+_LOG_SECONDS = 30.0
+
+
+def duration(seconds: float) -> str:
+    """Return a time as people say it.
+
+    >>> duration(42), duration(1440), duration(9000)
+    ('42 s', '24 min', '2.5 h')
+    """
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+class ProgressBar:
+    """Watches a running study, and estimates the time left from the pace so far."""
+
+    def __init__(self, planned: Design) -> None:
+        self._planned = planned
+        self._console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+        self._bar = Progress(
+            *(BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()),
+            TextColumn("{task.description}"),
+            console=self._console,
+            refresh_per_second=2,
+            transient=True,
+        )
+        self._task = self._bar.add_task("warming up", total=len(planned.jobs))
+        self._start = self._logged = time.monotonic()
+        self._done = self._left = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._console.is_terminal:
+            self._bar.stop()
+
+    def begin(self, jobs: Sequence[Job], stored: dict[str, Record]) -> None:
+        total, self._left = len(self._planned.jobs), len(jobs)
+        self._console.print(f"{total} runs, {self._left} to do.")
+        ours = identity.versions()
+        kept = [stored[key]["versions"] for key in self._planned.jobs if key in stored]
+        if other := sum(bool(versions) and versions != ours for versions in kept):
+            self._console.print(
+                f"warning: {other} stored runs are from another version of the code"
+            )
+        self._bar.update(self._task, completed=total - self._left)
+        if self._console.is_terminal:
+            self._bar.start()
+
+    def advance(self, record: Record) -> None:
+        now = time.monotonic()
+        self._done, self._left = self._done + 1, self._left - 1
+        left = f"about {duration((now - self._start) / self._done * self._left)} left"
+        self._bar.update(self._task, advance=1, description=left)
+        if record["status"] == "failed":
+            self._console.print(
+                f"failed: {record['arm']} on {record['instance']}: {record['message']}"
+            )
+        if not self._console.is_terminal and now - self._logged > _LOG_SECONDS:
+            self._logged = now
+            self._console.print(f"{self._left} runs to do, {left}")

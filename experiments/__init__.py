@@ -1,0 +1,1 @@
+"""Not installed: the published tables reproduced, and the comparison with other solvers."""

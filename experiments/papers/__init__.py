@@ -1,0 +1,1 @@
+"""One module per paper. Its ``run(profile, out)`` returns the paper's figures beside ours."""
