@@ -1,0 +1,142 @@
+"""The commands that write instances: ``generate``, ``convert`` and ``example``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import bandc
+from bandc.cli import arguments, catalogue, terminal
+from bandc.cli.arguments import option
+from bandc.errors import InputError
+
+if TYPE_CHECKING:
+    from bandc.problems.instance import Instance
+
+_MODELS = (".lp", ".mps")
+
+Output = Annotated[
+    Path | None,
+    option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Where to write, in the format of the suffix. Without it, JSON is printed.",
+    ),
+]
+
+
+def generate(
+    context: typer.Context,
+    seed: Annotated[int, option(metavar="N", help="The same seed gives the same instance.")] = 0,
+    output: Output = None,
+    wants_help: Annotated[
+        bool, option("-h", "--help", help="List the generators, or the parameters of GENERATOR.")
+    ] = False,
+) -> None:
+    """Draw a random instance, as one of the papers does."""
+    name, parameters = _generator_call(context.args)
+    if wants_help:
+        terminal.say(context.get_help() + "\n")
+        catalogue.print_generators() if name is None else catalogue.print_generator(name)
+    elif name is None:
+        raise InputError(f"name a generator: {', '.join(catalogue.generators())}")
+    else:
+        _write(bandc.generate(name, seed=seed, **parameters), output)
+
+
+def convert(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An instance, in any format.")],
+    output: Annotated[
+        Path,
+        option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="An instance format, a folder for CSV tables, or .lp or .mps for the model.",
+        ),
+    ],
+    problem: Annotated[
+        str | None, option(metavar="NAME", help="Restate the instance as this sibling problem.")
+    ] = None,
+    changes: Annotated[
+        list[str] | None,
+        option("--set", metavar="FIELD=VALUE", help="A field's new value, in JSON. Repeatable."),
+    ] = None,
+    micro_periods: Annotated[
+        int | None, option(metavar="N", help="Short for --set micro_periods=N.")
+    ] = None,
+    formulation: arguments.Formulation = None,
+    separators: arguments.Separators = None,
+) -> None:
+    """Write an instance in another format, or as a model."""
+    as_model = output.suffix.lower() in _MODELS
+    if as_model:
+        arguments.check_output(output, _MODELS, spare=file)
+    elif formulation is not None or separators:
+        raise InputError("--formulation and --separators apply only to .lp and .mps files")
+    split = [] if micro_periods is None else [f"micro_periods={micro_periods}"]
+    given = arguments.assignments([*(changes or ()), *split])
+    instance = _changed(bandc.read(file), problem, given)
+    if not as_model:
+        bandc.write(instance, output)
+        return
+    from bandc.formats.models import write_model
+
+    names = arguments.separator_names(separators)
+    if warning := write_model(instance, output, formulation=formulation, separators=names):
+        terminal.complain("warning", warning)
+
+
+def example(
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="Without it, list the examples.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """List the bundled examples, or write one."""
+    from bandc import examples
+
+    if name is not None:
+        _write(bandc.read(examples.path(name)), output)
+    elif output is not None:
+        raise InputError(f"name the example to write: {', '.join(examples.EXAMPLES)}")
+    else:
+        rows = [(key, *about) for key, about in examples.EXAMPLES.items()]
+        terminal.table(rows, ("example", "problem", "about"))
+
+
+def _generator_call(words: list[str]) -> tuple[str | None, dict[str, Any]]:
+    """Split a generator's name from ``--name value``, ``--name=value`` and a bare ``--flag``."""
+    name, parameters, rest = None, {}, list(words)
+    while rest:
+        word = rest.pop(0)
+        if not word.startswith("--"):
+            if name is not None:
+                raise InputError(f"unexpected {word!r}: give a parameter as --name value")
+            name = word
+            continue
+        flag, equals, text = word.partition("=")
+        if not equals:
+            text = rest.pop(0) if rest and not rest[0].startswith("--") else "true"
+        key = flag.removeprefix("--").replace("-", "_")
+        if key in parameters:
+            raise InputError(f"{flag} is given twice")
+        parameters[key] = arguments.setting(text)
+    return name, parameters
+
+
+def _changed(instance: "Instance", problem: str | None, given: dict[str, str]) -> "Instance":
+    for key in given.keys() & {"problem", "instance", "self"}:
+        raise InputError(f"--set {key}: no such field; --problem changes the problem")
+    fields = {k: text if k == "name" else arguments.literal(text) for k, text in given.items()}
+    if problem in (None, instance.problem):
+        return instance.replace(**fields)
+    return bandc.restate(instance, str(problem), **fields)
+
+
+def _write(instance: "Instance", output: Path | None) -> None:
+    if output is None:
+        terminal.say_json(instance.to_dict())
+    else:
+        bandc.write(instance, output)
