@@ -12,6 +12,10 @@ NONZEROS = 30_000_000
 MAGNITUDE = 1e15
 """The largest number in an instance."""
 VALUES = 10_000_000
-"""Numbers, names or cells in one file or workbook."""
+"""Numbers and names in one file, or XML tags in one workbook."""
 TABLES = 200
 """Sheets in a workbook, or CSV files in a folder."""
+TABLE_CELLS = 2_000_000
+"""Filled cells in the tables of one instance."""
+SHEET_AREA = 100_000_000
+"""Rows times columns, as a sheet claims them."""

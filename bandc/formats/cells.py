@@ -1,8 +1,8 @@
-"""Single cells: names that must stay text, and numbers as people write them."""
+"""Names that must stay text when a spreadsheet program opens a CSV file."""
 
 import re
 
-_ACTIVE = re.compile(r"'*\s*[=+\-@\t\r]")
+_ACTIVE = re.compile(r"'*+(?:[\t\r]|\s*+[=+\-@])")
 
 
 def csv_safe(text: str) -> str:

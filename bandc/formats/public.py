@@ -8,6 +8,7 @@ from types import ModuleType
 
 from bandc.errors import InputError
 from bandc.formats import dzn, opl, pigment, psp, trigeiro
+from bandc.formats.lossless import check_copy
 from bandc.problems.instance import Instance
 from bandc.problems.registry import from_dict
 
@@ -38,12 +39,5 @@ def render(instance: Instance, suffix: str) -> str:
             "so the field 'problem' would be lost; write .json or .xlsx"
         )
     text: str = modules[instance.problem].render(instance)
-    copy = parse(text)
-    given, kept = instance.to_dict(), copy.to_dict() if copy else {}
-    lost = [key for key in given | kept if key != "name" and given.get(key) != kept.get(key)]
-    if lost:
-        raise InputError(
-            f"a {suffix} file cannot hold this instance whole: it would lose or change "
-            f"{', '.join(map(repr, lost))}; write .json or .xlsx"
-        )
+    check_copy(instance, lambda: parse(text), f"a {suffix} file")
     return text

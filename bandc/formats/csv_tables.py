@@ -1,0 +1,153 @@
+"""CSV files, and an instance as a folder of them."""
+
+import csv
+import io
+import itertools
+import re
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bandc._files import replacing
+from bandc.errors import InputError
+from bandc.formats.cells import csv_plain, csv_safe
+from bandc.formats.lines import number
+from bandc.formats.lossless import check_copy
+from bandc.formats.sheets import reading
+from bandc.formats.sheets.table import HEADER, Rows, Table, check_cells, word
+from bandc.formats.sheets.writing import instance_tables
+from bandc.formats.text import check_count, decode, naming, read_bytes
+from bandc.problems.instance import Instance
+
+_SEPARATORS = ",;\t|"
+_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+
+
+def read_folder(folder: Path) -> Instance:
+    """Read an instance from the CSV files of a folder."""
+    return reading.read_book(_book(_files(folder)))
+
+
+def write_folder(instance: Instance, folder: Path) -> None:
+    """Write an instance's tables in place of an earlier instance's; other files stay."""
+    with naming(folder):
+        texts = {f"{name}.csv": render(rows) for name, rows in instance_tables(instance).items()}
+        files = _files(folder) if folder.is_dir() else []
+        earlier = _earlier_tables(files)
+        others = [file for file in files if file not in earlier]
+        own = set(map(word, reading.table_names(instance.problem)))
+        for file in others:
+            if word(file.stem) in own and not file.name.startswith("_"):
+                raise InputError(f"{file.name} is in the way, and is no table of an instance")
+        new = {Path(name).stem: partial(parse, name, text) for name, text in texts.items()}
+        check_copy(instance, lambda: reading.read_book({**_book(others), **new}), "this folder")
+    try:
+        folder.mkdir(exist_ok=True)
+        with ExitStack() as stack:
+            for name, text in texts.items():
+                stack.enter_context(replacing(folder / name)).write_bytes(encoded(text))
+        for file in earlier:
+            # Where the file system ignores case, "Demand.csv" now is the new table.
+            if not any(file.samefile(folder / name) for name in texts):
+                file.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write: {error.strerror}") from None
+
+
+def parse(place: str, text: str) -> Table:
+    """Return the table in a text, whichever separator it has."""
+    hint = _HINT.match(text)
+    separator = hint[1] if hint else _separator(text)
+    check_count(text.count(separator))
+    check_cells(text.count("\n"))
+    rows: Rows = []
+    count = 0
+    try:
+        for row in _reader("\n" + text[hint.end() :] if hint else text, separator):
+            count += len(row) - row.count("")
+            check_cells(count)
+            if any("\n" in cell and separator in cell.partition("\n")[2] for cell in row[-1:]):
+                raise csv.Error("a quote is not closed")
+            rows.append([csv_plain(cell) or None for cell in row])
+    except csv.Error as error:
+        raise InputError(f"{place}, row {len(rows) + 1}: {error}") from None
+    return Table(place, rows, separator)
+
+
+def render(rows: Rows) -> str:
+    """Return CSV text with commas, in which no name is a formula."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_field, row) for row in rows)
+    return text.getvalue()
+
+
+def encoded(text: str) -> bytes:
+    """Return UTF-8, marked as such if it is not plain ASCII: else Excel garbles the names."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _field(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return csv_safe(value)
+    return "" if value is None else number(value)
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """The separator that sets a header's word apart; failing that, the one in most rows."""
+
+    def fitness(separator: str) -> tuple[int, int]:
+        try:
+            rows = list(itertools.islice(_reader(text[:100_000], separator), 100))
+        except csv.Error:
+            return 0, 0
+        headers = [row for row in rows if any(word(cell) in HEADER for cell in row)]
+        if headers:
+            return max(map(len, headers)), 0
+        return 0, 2 * sum(len(row) > 1 for row in rows) - (separator == ",")
+
+    return max(_SEPARATORS, key=fitness)
+
+
+def _files(folder: Path) -> list[Path]:
+    try:
+        return sorted(
+            file
+            for file in folder.iterdir()
+            if file.suffix.lower() in (".csv", ".tsv", ".txt")
+            and file.name[0] not in ".~"
+            and not file.is_dir()
+        )
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}") from None
+
+
+def _book(files: list[Path]) -> reading.Book:
+    by_name: dict[str, list[Path]] = {}
+    for file in files:
+        by_name.setdefault(file.stem, []).append(file)
+    return {name: partial(_load, same) for name, same in by_name.items()}
+
+
+def _load(files: list[Path]) -> Table:
+    if len(files) > 1:
+        raise InputError(f"{files[0].name} and {files[1].name} are the same table; keep one")
+    with naming(files[0].name):
+        text = decode(read_bytes(files[0]))
+    return parse(files[0].name, text)
+
+
+def _earlier_tables(files: list[Path]) -> list[Path]:
+    """Return the files that are tables of the instance already in a folder, if there is one."""
+    try:
+        problem, _ = reading.read_problem(_book(files))
+    except InputError:
+        return []
+    names = set(map(word, reading.table_names(problem)))
+    return [file for file in files if word(file.stem) in names and not file.name.startswith("_")]
