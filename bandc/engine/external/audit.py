@@ -1,0 +1,174 @@
+"""Searches by an external solver, of which only what can be checked or is safe gets believed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from bandc.engine.clock import Stop
+from bandc.engine.external.messages import (
+    IMPROVEMENT,
+    Incumbent,
+    Message,
+    Point,
+    Reply,
+    Status,
+    Task,
+)
+from bandc.engine.external.process import Lost, perform
+from bandc.engine.root import Root
+from bandc.engine.search import Search
+from separators import tolerances
+from separators.arrays import Floats, Ints
+
+_TOLERANCES = (tolerances.LP_FEASIBILITY, tolerances.PLAN_FEASIBILITY)
+_CRASHES = 3
+_OBJECTIVE_SIZE = 1e3
+"""The solvers compare objectives by absolute tolerances, so small ones are scaled up to this."""
+_SCOUT_SHARE = 0.3
+_SCOUT_PATIENCE = 30.0
+
+
+class Audit:
+    """Drives one solver for one search.
+
+    The solver gets the model with the required rows known so far, which is a relaxation: its
+    bounds hold, while its solutions are only candidates.
+    """
+
+    def __init__(self, search: Search, root: Root, name: str, solver: str) -> None:
+        self._search, self._name, self._solver = search, name, solver
+        self._rows, self._size = set(root.cuts.tolist()), abs(root.solution.bound)
+        self._tightened = self._crashes = 0
+
+    @property
+    def open(self) -> bool:
+        """Whether another search is needed and allowed."""
+        search = self._search
+        return not search.closed and search.message is None and self._nodes_left() != 0
+
+    def scout(self, nodes: int, *, cuts: bool) -> bool:
+        """Look for plans and rows with lazy constraints. Return whether nodes ran out."""
+        search, left = self._search, self._nodes_left()
+        nodes = nodes if left is None else min(nodes, math.ceil(_SCOUT_SHARE * left))
+        job = self._job(nodes, lazy=True, cuts=cuts)
+        try:
+            return not job.run(search.clock.remaining * _SCOUT_SHARE, _SCOUT_PATIENCE)
+        except Lost:
+            return False
+
+    def prove(self, *, cuts: bool) -> None:
+        """Search the relaxation. If that teaches nothing, tighten the tolerances, then give up."""
+        search = self._search
+        before = len(self._rows), search.cutoff
+        try:
+            self._job(self._nodes_left(), lazy=False, cuts=cuts).run(search.clock.remaining)
+        except Lost as loss:
+            self._crashes += 1
+            if self._crashes >= _CRASHES:
+                search.message = f"{self._name} {loss} in {_CRASHES} attempts; try another engine"
+            return
+        if self.open and (len(self._rows), search.cutoff) == before:
+            self._tightened += 1
+            if self._tightened == len(_TOLERANCES):
+                search.message = (
+                    f"{self._name}'s best solution holds only within its tolerances, which "
+                    "therefore cannot support a proof; try engine 'tree'"
+                )
+
+    def _nodes_left(self) -> int | None:
+        limit = self._search.controls.node_limit
+        return None if limit is None else max(limit - (self._search.nodes or 0), 0)
+
+    def _job(self, nodes: int | None, *, lazy: bool, cuts: bool) -> "_Job":
+        search, controls = self._search, self._search.controls
+        size = abs(search.cutoff) if math.isfinite(search.cutoff) else self._size
+        scale = 2.0 ** math.ceil(math.log2(_OBJECTIVE_SIZE / np.clip(size, 0.1, _OBJECTIVE_SIZE)))
+        matrix = search.with_rows(np.array(sorted(self._rows), np.int64))
+        task = Task(
+            solver=self._solver,
+            matrix=replace(matrix, cost=matrix.cost * scale, offset=0.0),
+            cutoff=(search.threshold - matrix.offset) * scale,
+            start=search.x,
+            priority=controls.priority,
+            tolerance=_TOLERANCES[self._tightened],
+            node_limit=None if nodes is None else min(nodes, 2**31 - 2),
+            seed=(controls.seed + self._crashes) % (2**31 - 1),
+            threads=controls.threads,
+            settings=controls.settings,
+            lazy=lazy,
+            cuts=cuts,
+        )
+        return _Job(search, task, scale, self._rows)
+
+
+class _Job:
+    """The parent's side of one task. It adds the required rows that it meets to ``rows``."""
+
+    def __init__(self, search: Search, task: Task, scale: float, rows: set[int]) -> None:
+        self._search, self._task, self._scale, self._rows = search, task, scale, rows
+        self._present = np.array(sorted(rows), np.int64)
+        self._nodes_before = search.nodes or 0
+        self._ceiling = search.threshold
+        """What the solver prunes with, so the most that it can prove."""
+        self._seen: set[int] = set()
+        self._stop_at = math.inf
+        self._late = False
+
+    def run(self, seconds: float, patience: float = math.inf) -> bool:
+        """Return whether the solver ran out of nodes to explore."""
+        search, clock = self._search, self._search.clock
+        # The solvers get no time limit: one that strikes within an LP can pass for infeasibility.
+        # They are asked to stop a little early, to hand in what they have, and killed at the limit.
+        self._stop_at = clock.elapsed + max(0.95 * seconds, seconds - 0.2)
+        end = perform(self._task, self._answer, clock, patience)
+        self._note(Status(end.nodes, math.inf if end.exhausted else -math.inf))
+        if self._late and not (self._task.lazy or search.closed):
+            raise Stop
+        return end.exhausted
+
+    def _answer(self, message: Message) -> Reply:
+        search, cuts = self._search, None
+        if isinstance(message, Status):
+            self._note(message)
+        elif isinstance(message, Incumbent):
+            self._adopt(message.x)
+        else:
+            cuts = self._separate(message)
+        self._late = search.clock.elapsed >= self._stop_at
+        rows = search.pool.rows.take(cuts) if cuts is not None and len(cuts) else None
+        return Reply(self._late or search.closed, rows)
+
+    def _note(self, status: Status) -> None:
+        search = self._search
+        search.nodes = max(search.nodes or 0, self._nodes_before + status.nodes)
+        bound = -math.inf if self._task.lazy else status.bound / self._scale + search.matrix.offset
+        search.prove(min(bound, self._ceiling))
+
+    def _adopt(self, x: Floats) -> None:
+        value = self._objective(x)
+        if value < self._ceiling:
+            self._ceiling = value - IMPROVEMENT / self._scale
+        if (key := hash(x.tobytes())) not in self._seen:
+            self._seen.add(key)
+            self._examine(x, repair=True)
+
+    def _separate(self, point: Point) -> Ints:
+        if point.integral:
+            return self._examine(point.x, repair=False)
+        return self._search.separation.tighten(point.x, self._present, point.depth, point.round)
+
+    def _examine(self, x: Floats, *, repair: bool) -> Ints:
+        """Return the required rows that an integer point violates, and make a plan of it."""
+        search = self._search
+        cuts, first_new = search.separation.enforce(search.rounded(x)), search.pool.count
+        if (np.diff(search.pool.rows.take(cuts).start) == 0).any():
+            search.prove(math.inf)
+        elif (repair or not len(cuts)) and self._objective(x) < search.cutoff:
+            if not search.submit(x) and len(cuts):
+                search.try_heuristic(x)
+        self._rows.update(cuts.tolist(), range(first_new, search.pool.count))
+        return cuts
+
+    def _objective(self, x: Floats) -> float:
+        return float(self._search.matrix.cost @ x) + self._search.matrix.offset

@@ -1,0 +1,144 @@
+"""A task on CBC, through python-mip. This runs in the child process."""
+
+import math
+import os
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import mip
+import numpy as np
+from mip.cbc import cbc_set_parameter, cbclib, ffi
+
+from bandc.engine.external.child import Reporter
+from bandc.engine.external.messages import IMPROVEMENT, Ask, End, Incumbent, Point, Task
+from bandc.engine.matrix import Matrix, Rows
+
+# In libCbc's C interface, but not declared by python-mip.
+ffi.cdef("""
+    typedef struct {
+        int struct_size, kind;
+        double seconds, primal, dual, gap;
+        int nodes, has_incumbent, has_bound;
+        const char *source;
+    } Cbc_ProgressInfo;
+    typedef int (*cbc_progress_info_callback)(Cbc_Model *, const Cbc_ProgressInfo *, void *);
+    void Cbc_setProgressCallback(Cbc_Model *, cbc_progress_info_callback, void *);
+    int Cbc_getNodeCount(Cbc_Model *);
+    int Cbc_isNodeLimitReached(Cbc_Model *);
+""")
+
+_EXHAUSTED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE)
+_STOPPED = (mip.OptimizationStatus.FEASIBLE, mip.OptimizationStatus.NO_SOLUTION_FOUND)
+
+
+def solve(task: Task, ask: Ask) -> End:
+    """Search on a fresh model: python-mip would register its callbacks twice on a used one."""
+    model, reporter = _built(task.matrix), Reporter(ask)
+    _configure(model, task)
+    generator = _Generator(reporter, model.num_cols)
+    model.cuts_generator = generator if task.cuts else None
+    model.lazy_constrs_generator = generator if task.lazy else None
+    handle, callbacks = model.solver._model, _callbacks(reporter, model.num_cols)
+    cbclib.Cbc_setProgressCallback(handle, callbacks[0], ffi.NULL)
+    cbclib.Cbc_addIncCallback(handle, callbacks[1], ffi.NULL)
+    status = model.optimize(max_nodes=mip.INT_MAX if task.node_limit is None else task.node_limit)
+    nodes = cbclib.Cbc_getNodeCount(handle)
+    if model.num_solutions:
+        ask(Incumbent(_array(cbclib.Cbc_getColSolution(handle), model.num_cols)))
+    error = None if status in _EXHAUSTED + _STOPPED else f"status {status.name}"
+    return End(nodes, exhausted=status in _EXHAUSTED and not reporter.stop, error=error)
+
+
+class _Generator(mip.ConstrsGenerator):
+    """Has the parent separate a node's point."""
+
+    def __init__(self, reporter: Reporter, columns: int) -> None:
+        self._reporter, self._columns = reporter, columns
+
+    def generate_constrs(self, model: Any, depth: int = 0, npass: int = 0) -> None:
+        # CBC's inner searches have columns of their own.
+        if model.num_cols != self._columns or self._reporter.stop:
+            return
+        x = _array(cbclib.Osi_getColSolution(model.solver.osi), self._columns)
+        # CBC gives the depth of the node's parent, and 0 at its root.
+        rows = self._reporter.ask(Point(x, not model.fractional, depth + 1, max(npass, 0))).rows
+        for row in () if rows is None else _expressions(rows, model.vars):
+            model.add_constr(row)
+
+
+def _callbacks(reporter: Reporter, columns: int) -> tuple[Any, Any]:
+    def on_progress(_model: Any, info: Any, _data: Any) -> int:
+        proven = info.has_bound and ffi.string(info.source) != b"final"
+        reporter.progress(info.nodes, info.dual if proven else -math.inf)
+        return int(reporter.stop)
+
+    def on_incumbent(_model: Any, _cost: float, count: int, names: Any, x: Any, _data: Any) -> int:
+        point = np.zeros(columns)
+        point[[int(ffi.string(names[k])[1:]) for k in range(count)]] = _array(x, count)
+        reporter.ask(Incumbent(point))
+        return 0
+
+    return (
+        _callback("cbc_progress_info_callback", on_progress),
+        _callback("cbc_incumbent_callback", on_incumbent),
+    )
+
+
+def _callback(kind: str, function: Callable[..., int]) -> Any:
+    """An exception cannot pass through CBC, which would search on as if nothing had happened."""
+    return ffi.callback(kind, function, onerror=lambda *_: os._exit(1))
+
+
+def _built(matrix: Matrix) -> mip.Model:
+    model = mip.Model(solver_name=mip.CBC)
+    model.verbose = 0
+    data = (matrix.lower, matrix.upper, matrix.cost, matrix.integer)
+    columns = [
+        model.add_var(f"x{j}", lower, upper, cost, mip.INTEGER if whole else mip.CONTINUOUS)
+        for j, (lower, upper, cost, whole) in enumerate(
+            zip(*(each.tolist() for each in data), strict=True)
+        )
+    ]
+    for row in _expressions(matrix.rows, columns):
+        model.add_constr(row)
+    return model
+
+
+def _expressions(rows: Rows, columns: Any) -> Iterator[mip.LinExpr]:
+    """Each row has one finite side, or two equal ones. Empty rows are left out."""
+    start, index, value = rows.start.tolist(), rows.index.tolist(), rows.value.tolist()
+    for k, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)):
+        terms = {columns[index[e]]: value[e] for e in range(start[k], start[k + 1])}
+        if terms and math.isfinite(lower):
+            yield mip.LinExpr(const=-lower, sense="=" if lower == upper else ">", expr=terms)
+        elif terms and math.isfinite(upper):
+            yield mip.LinExpr(const=-upper, sense="<", expr=terms)
+
+
+def _configure(model: mip.Model, task: Task) -> None:
+    settings = task.settings
+    model.threads = 0  # 1 would start a worker thread, which crashes with callbacks.
+    model.seed = task.seed + 1  # 0 would mean the time of day.
+    model.max_mip_gap = model.max_mip_gap_abs = 0.0
+    model.integer_tol, model.infeas_tol, model.opt_tol = task.tolerance, task.tolerance, 1e-7
+    model.cuts = -1 if settings.cuts else 0
+    model.preprocess = -1 if settings.preprocess else 0
+    parameters = {
+        "randomCbcSeed": task.seed + 1,
+        "increment": IMPROVEMENT,
+        "depthMiniBab": -999,  # Its nodes are not counted, and it calls no separator.
+        "progressMinChange": 1e-6,
+        "progressInterval": 0.1,
+    }
+    if not settings.heuristics:
+        parameters["heur"] = "off"
+    if not settings.preprocess:
+        parameters["clqstr"] = "off"
+    if math.isfinite(task.cutoff):
+        parameters["cutoff"] = task.cutoff  # As text: `model.cutoff` is rounded to six digits.
+    for name, value in parameters.items():
+        cbc_set_parameter(model.solver, name, str(value))
+
+
+def _array(pointer: Any, count: int) -> Any:
+    return np.frombuffer(ffi.buffer(pointer, 8 * count)).copy() if count else np.empty(0)

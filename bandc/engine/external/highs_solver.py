@@ -1,0 +1,63 @@
+"""A task on HiGHS. This runs in the child process."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from bandc.engine.external.child import Reporter
+from bandc.engine.external.messages import IMPROVEMENT, Ask, End, Incumbent, Status, Task
+from bandc.engine.highs_lp import load
+
+_Status = highspy.HighsModelStatus
+_EXHAUSTED = (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound)
+_STOPPED = (_Status.kInterrupt, _Status.kSolutionLimit)
+
+
+def solve(task: Task, ask: Ask) -> End:
+    """Search, reporting every solution that HiGHS meets."""
+    highs, reporter = _configured(task), Reporter(ask)
+
+    def on_solution(event: Any) -> None:
+        reporter.ask(Incumbent(np.array(event.data_out.mip_solution)))
+
+    def on_progress(event: Any) -> None:
+        reporter.progress(event.data_out.mip_node_count, event.data_out.mip_dual_bound)
+        event.interrupt(reporter.stop)
+
+    highs.cbMipSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_progress)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(info.mip_node_count, 0)
+    if status not in _EXHAUSTED + _STOPPED:
+        return End(nodes, exhausted=False, error=highs.modelStatusToString(status))
+    if highs.getSolution().value_valid and (status == _Status.kOptimal or status in _STOPPED):
+        ask(Incumbent(np.array(highs.getSolution().col_value)))
+    if status == _Status.kSolutionLimit:
+        ask(Status(nodes, info.mip_dual_bound))
+    return End(nodes, exhausted=status in _EXHAUSTED)
+
+
+def _configured(task: Task) -> Any:
+    highspy.Highs.resetGlobalScheduler(True)  # Its size is fixed by the first run otherwise.
+    highs = load(task.matrix, task.matrix.rows, integer=True)
+    options = {
+        "objective_bound": task.cutoff,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": IMPROVEMENT,
+        "mip_feasibility_tolerance": task.tolerance,
+        "random_seed": task.seed,
+        "threads": task.threads,
+        "presolve": "choose" if task.settings.presolve else "off",
+    }
+    if task.node_limit is not None:
+        options["mip_max_nodes"] = task.node_limit
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses {name} = {value}")
+    if task.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = task.start
+        highs.setSolution(start)
+    return highs

@@ -1,0 +1,25 @@
+"""Engine ``highs``: cut and branch. HiGHS searches again while a required separator objects."""
+
+from dataclasses import dataclass
+
+from bandc.engine.engines import Engine
+from bandc.engine.external.audit import Audit
+from bandc.engine.root import Root
+from bandc.engine.search import Search
+
+
+@dataclass(frozen=True, kw_only=True)
+class HighsSettings:
+    """HiGHS's own features."""
+
+    presolve: bool = True
+
+
+def run(search: Search, root: Root) -> None:
+    """Solve the model with the root's cuts and the required rows found so far."""
+    audit = Audit(search, root, "HiGHS", "bandc.engine.external.highs_solver")
+    while audit.open:
+        audit.prove(cuts=False)
+
+
+ENGINE = Engine(run, HighsSettings, cuts_in_tree=False)
