@@ -112,8 +112,8 @@ class _Reader:
         self.cells: dict[str, Any] = {}
         self.origins: dict[str, Cell] = {}
         known = ["format", "problem", "name", "decimal_mark", *self.fields]
-        for name, value in pairs:
-            self._give(settings.chosen(name, f"field of {problem}", known), value, value)
+        for key, value in pairs:
+            self._give(settings.chosen(key, f"field of {problem}", known), value, value)
         lists = {kind: self._list(f"{kind}s", kind) for kind in _LISTS if f"{kind}s" in tables}
         self.axes = self._read_demand({kind: found.names for kind, found in lists.items()})
         for kind, found in lists.items():
