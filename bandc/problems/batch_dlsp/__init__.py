@@ -1,0 +1,19 @@
+"""Discrete lot sizing in which units can be used only once their batch is complete."""
+
+from bandc.problems.batch_dlsp import annealing, checker, instance
+from bandc.problems.batch_dlsp.batch_columns import BATCHES
+from bandc.problems.batch_dlsp.generator import brueggemann_jahnke
+from bandc.problems.batch_dlsp.setup_periods import SETUP_PERIODS
+from bandc.problems.problem import Problem
+
+PROBLEM = Problem(
+    instance=instance.BatchInstance,
+    check=checker.check,
+    formulations={"batches": BATCHES, "setup-periods": SETUP_PERIODS},
+    start=annealing.start,
+    engine="tree",
+    load=instance.load,
+    elastic="batches",
+    methods={"annealing": annealing.annealing},
+    generators={"brueggemann-jahnke": brueggemann_jahnke},
+)

@@ -1,0 +1,118 @@
+"""The compiled inner loop of the annealing.
+
+A *pure* schedule lists the item of each run, and -1 for an idle period, with the setups left out.
+"""
+
+import math
+
+import numpy as np
+
+from separators.arrays import Floats, Ints
+from separators.jit import inner, kernel
+
+
+@inner
+def _value(
+    pure: Ints,
+    setup_time: Ints,
+    runs_before: Ints,
+    setup_cost: Floats,
+    held_from: Floats,
+    priced: bool,
+    made: Ints,
+    missing: Ints,
+) -> float:
+    """Expand a pure schedule, and return the initial stock that it lacks, or its cost if priced.
+
+    The value is infinite if the schedule overruns the horizon, or is priced and lacks stock.
+    """
+    periods = runs_before.shape[1] - 1
+    for item in range(len(made)):
+        made[item], missing[item] = 0, 0
+    position, setups, value = 0, 0, 0.0
+    while position < len(pure):
+        item, begin = pure[position], position
+        position += 1
+        if item < 0:
+            continue
+        while position < len(pure) and pure[position] == item:
+            position += 1
+        setups += setup_time[item]
+        first, after = begin + setups, position + setups
+        if after > periods:
+            return math.inf
+        short = runs_before[item, after - 1] - made[item]
+        if short > missing[item]:
+            if priced:
+                return math.inf
+            value += short - missing[item]
+            missing[item] = short
+        if priced:
+            value += setup_cost[item, first] + held_from[item, first] - held_from[item, after]
+        made[item] += position - begin
+    return value
+
+
+@inner
+def _new_batches(item: int, before: int, after: int) -> int:
+    """How many batches of an item one run adds between these neighbours: 1, 0 or -1."""
+    return 1 - (before == item) - (after == item) if item >= 0 else 0
+
+
+@kernel
+def exchange(
+    pure: Ints,
+    best: Ints,
+    setup_time: Ints,
+    runs_before: Ints,
+    setup_cost: Floats,
+    held_from: Floats,
+    priced: bool,
+    temperature: float,
+    noise: float,
+    trials: int,
+    acceptances: int,
+    seed: int,
+) -> tuple[int, float]:
+    """Try exchanges of two periods at one temperature, in place, and keep the best schedule.
+
+    Return how many accepted ones changed the value by more than ``noise``, and the best value.
+    """
+    np.random.seed(seed)
+    made, missing = np.empty(len(setup_time), np.int64), np.empty(len(setup_time), np.int64)
+    lowest = _value(best, setup_time, runs_before, setup_cost, held_from, priced, made, missing)
+    current = _value(pure, setup_time, runs_before, setup_cost, held_from, priced, made, missing)
+    spare, accepted = runs_before.shape[1] - 1, 0
+    for position in range(len(pure)):
+        item, before = pure[position], pure[position - 1] if position else -1
+        spare -= (item >= 0) + setup_time[item] * _new_batches(item, before, -1)
+    for _ in range(trials):
+        if accepted >= acceptances or (lowest == 0 and not priced):
+            break
+        a, b = int(np.random.random() * len(pure)), int(np.random.random() * len(pure))
+        if pure[a] == pure[b]:
+            continue
+        left = spare
+        for position, item in ((a, pure[b]), (b, pure[a])):
+            before = pure[position - 1] if position else -1
+            after = pure[position + 1] if position + 1 < len(pure) else -1
+            left += setup_time[pure[position]] * _new_batches(pure[position], before, after)
+            left -= setup_time[item] * _new_batches(item, before, after)
+            pure[position] = item
+        if left < 0:  # the setups alone overrun the horizon, as after most exchanges
+            pure[a], pure[b] = pure[b], pure[a]
+            continue
+        value = _value(pure, setup_time, runs_before, setup_cost, held_from, priced, made, missing)
+        rise = value - current
+        if rise <= noise or (
+            value < math.inf and rise < -temperature * math.log(1.0 - np.random.random())
+        ):
+            accepted += abs(rise) > noise
+            current, spare = value, left
+            if value < lowest - noise:
+                lowest = value
+                for position in range(len(pure)):
+                    best[position] = pure[position]
+        else:
+            pure[a], pure[b] = pure[b], pure[a]
+    return accepted, lowest

@@ -1,0 +1,193 @@
+"""The two-phase simulated annealing of Brueggemann and Jahnke, their section 3."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Gt, Lt
+
+from bandc._settings import Count, Positive
+from bandc.engine.clock import Clock
+from bandc.problems.batch_dlsp.construction import first_batches
+from bandc.problems.batch_dlsp.instance import BatchInstance
+from bandc.problems.batch_dlsp.schedule import Batch, batches_in, plan_of, shifted_right
+from bandc.problems.plan import Plan
+from bandc.problems.problem import Context, MethodFailedError
+from separators import tolerances
+from separators.arrays import Floats, Ints
+
+Factor = Annotated[float, Gt(0), Lt(1)]
+
+_WORK_PER_CALL = 20_000_000
+"""Trials times periods between two looks at the clock: some hundredths of a second."""
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """A geometric schedule. A stage ends after ``acceptances`` or ``trials``, if that is sooner."""
+
+    temperature: float
+    factor: float
+    trials: int | None = None
+    acceptances: int | None = None
+
+
+FEASIBILITY = Cooling(temperature=0.6, factor=0.95)
+COST = Cooling(temperature=0.5, factor=0.8)
+
+
+class Annealer:
+    """Runs the phases on pure schedules, which list each run's item, and -1 for idleness."""
+
+    def __init__(self, instance: BatchInstance, seed: int, clock: Clock) -> None:
+        self._instance, self._clock = instance, clock
+        self._random = np.random.default_rng(seed)
+        holding = instance.run_holding_cost
+        held_from = np.pad(_tail_sums(_tail_sums(holding)), ((0, 0), (0, 1)))
+        self._data = tuple(
+            np.array(each, order="C")
+            for each in (
+                instance.setup_periods,
+                instance.runs_before,
+                instance.setup_cost_before,
+                held_from,
+            )
+        )
+        self._typical_move = float(instance.setup_cost.mean() + holding.mean())
+        self._noise = tolerances.ROUNDING * (self._typical_move + float(held_from.max()))
+
+    def find_feasible(self, cooling: Cooling = FEASIBILITY) -> tuple[Ints, bool]:
+        """Phase 1: from one batch per item, exchange runs until no initial stock is lacking."""
+        runs = self._instance.runs_before[:, -1]
+        pure, lacking = self._cool(np.repeat(np.arange(len(runs)), runs), False, cooling)
+        return pure, lacking == 0
+
+    def improve(self, pure: Ints, cooling: Cooling = COST) -> Ints:
+        """Phase 2: exchange any two periods of a feasible schedule, and keep it feasible."""
+        idle = len(self._instance.periods) - len(pure)
+        return self._cool(np.append(pure, np.full(idle, -1)), True, cooling)[0]
+
+    def _cool(self, pure: Ints, priced: bool, cooling: Cooling) -> tuple[Ints, float]:
+        """Cool until a stage accepts no change of value, or the time is up."""
+        from bandc.problems.batch_dlsp._kernels import exchange
+
+        size, best, lowest = len(pure), pure.copy(), math.inf
+        if not size:
+            return best, 0.0
+        trials = cooling.trials or min((100 if priced else 400) * size, 100_000_000 // size)
+        acceptances = cooling.acceptances or max(trials // 10, 1)
+        temperature = cooling.temperature * (self._typical_move if priced else 1.0)
+        noise, chunk = self._noise if priced else 0.0, _WORK_PER_CALL // size
+        accepted = 1
+        while accepted:
+            accepted = 0
+            for done in range(0, trials, chunk):
+                if self._clock.expired:
+                    return best, lowest
+                seed = int(self._random.integers(2**31))
+                effort = (min(chunk, trials - done), min(acceptances - accepted, chunk), seed)
+                more, lowest = exchange(
+                    pure, best, *self._data, priced, temperature, noise, *effort
+                )
+                accepted += more
+                if accepted >= acceptances:
+                    break
+            temperature *= cooling.factor
+        return best, lowest
+
+
+def _tail_sums(array: Floats) -> Floats:
+    return np.cumsum(array[:, ::-1], axis=1)[:, ::-1]
+
+
+def expanded(instance: BatchInstance, pure: Ints) -> list[Batch]:
+    """Return the batches of a pure schedule, each moved back by the setups up to its own."""
+    batches, setups = [], 0
+    for batch in batches_in(pure.tolist()):
+        setups += int(instance.setup_periods[batch.item])
+        batches.append(batch._replace(first=batch.first + setups))
+    return batches
+
+
+def _pure(batches: Sequence[Batch]) -> Ints:
+    """Return batches that have no idleness between them as a pure schedule."""
+    items, runs = ([getattr(batch, part) for batch in batches] for part in ("item", "runs"))
+    return np.repeat(np.array(items, dtype=np.int64), runs)
+
+
+def _plans(instance: BatchInstance, pure: Ints) -> Iterator[Plan]:
+    """The schedule shifted right, and as it is, since a later setup may be dearer."""
+    batches = expanded(instance, pure)
+    yield plan_of(instance, shifted_right(instance, batches))
+    if np.ptp(instance.setup_cost, axis=1).any():
+        yield plan_of(instance, batches)
+
+
+def overrun(instance: BatchInstance) -> int:
+    """By how many periods one batch per item passes the horizon; if by any, there is no plan."""
+    runs = instance.runs_before[:, -1]
+    return max(int((runs + instance.setup_periods)[runs > 0].sum()) - len(instance.periods), 0)
+
+
+def _default_restarts(instance: BatchInstance) -> int:
+    """A run's work grows with the square of the horizon, so long horizons get fewer."""
+    return min(max(round(32 * (60 / len(instance.periods)) ** 2), 1), 32)
+
+
+def annealing(
+    instance: BatchInstance,
+    context: Context,
+    *,
+    restarts: Count | None = None,
+    trials: Count | None = None,
+    acceptances: Count | None = None,
+    feasibility_temperature: Positive = FEASIBILITY.temperature,
+    feasibility_cooling: Factor = FEASIBILITY.factor,
+    cost_temperature: Positive = COST.temperature,
+    cost_cooling: Factor = COST.factor,
+) -> dict[str, Any]:
+    """Run both phases and the right shift ``restarts`` times, and offer each plan.
+
+    Left to its default, the number of restarts doubles while no feasible schedule is found.
+    Phase 1's temperature is in runs of lacking stock, phase 2's in mean setup costs plus the mean
+    cost of holding a run for a period.
+    """
+    if overrun(instance):
+        context.prove(math.inf)
+        return {"restarts": 0, "feasible_restarts": 0}
+    feasibility = Cooling(feasibility_temperature, feasibility_cooling, trials, acceptances)
+    cost = Cooling(cost_temperature, cost_cooling, trials, acceptances)
+    annealer = Annealer(instance, context.seed, context.clock)
+    usual = restarts or _default_restarts(instance)
+    done, found = 0, 0
+    while done < (usual if found or restarts else 2 * usual) and not context.clock.expired:
+        pure, feasible = annealer.find_feasible(feasibility)
+        done, found = done + 1, found + feasible
+        if feasible:
+            for plan in _plans(instance, annealer.improve(pure, cost)):
+                context.offer(plan)
+    if not found:
+        context.clock.check()
+        raise MethodFailedError(
+            f"phase 1 of the annealing found no feasible schedule in {done} runs; "
+            "raise annealing.restarts, or let the exact method decide whether there is one"
+        )
+    return {"restarts": done, "feasible_restarts": found}
+
+
+def start(instance: BatchInstance, context: Context) -> None:
+    """Offer a constructed plan, and anneal until phase 2 has run from a few feasible schedules."""
+    if overrun(instance):
+        return
+    batches = first_batches(instance, context.clock.share(0.3))
+    if batches is not None:
+        context.offer(plan_of(instance, shifted_right(instance, batches)))
+    annealer = Annealer(instance, context.seed, context.clock)
+    runs = (annealer.find_feasible() for _ in range(_default_restarts(instance)))
+    constructed = [] if batches is None else [_pure(batches)]
+    for pure in islice(chain(constructed, (pure for pure, feasible in runs if feasible)), 3):
+        for plan in _plans(instance, annealer.improve(pure)):
+            context.offer(plan)

@@ -1,0 +1,70 @@
+"""The Wagner-Whitin stock bounds for batches that arrive whole."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from separators import tolerances
+from separators.arrays import ABSENT, Floats, check_shapes, point, summands, values
+from separators.cut import Cut, Cuts
+
+
+class BatchWagnerWhitin:
+    """What a batch holds beyond the demand up to period ``l`` is still in stock in ``l``.
+
+    With ``d[t..l]`` the demand of those periods, and ``batch[t, n]`` a batch of ``n`` units that
+    arrives in period ``t``::
+
+        stock[l] >= sum over t <= l and n > d[t..l] of (n - d[t..l]) * batch[t, n]
+
+    By the stock balance this is the Wagner-Whitin inequality of every window that ends in ``l``,
+    with each coefficient ``d[t..l]`` lowered to the size of the batch. So there is one for each
+    item and period with demand, and every violated one is returned. ``p_max`` limits the window
+    to that many periods. They are invalid with backlog.
+
+    ``demand`` is item x period, net of initial stock, and ``stock`` holds column indices of that
+    shape. ``batch`` has a last axis more, for the sizes 1, 2, ..., with -1 for no column.
+
+    >>> separator = BatchWagnerWhitin(demand=[[1, 1]], stock=[[0, 1]], batch=[[[2, 3], [4, -1]]])
+    >>> [cut.indices.tolist() for cut in separator.separate(np.array([0, 0, 0, 0.5, 1]))]
+    [[0, 3]]
+    """
+
+    name = "wagner-whitin"
+
+    def __init__(
+        self, demand: ArrayLike, stock: ArrayLike, batch: ArrayLike, *, p_max: int | None = None
+    ) -> None:
+        self._demand = np.array(demand, dtype=np.float64)
+        self._through = np.cumsum(self._demand, axis=1)
+        self._stock = np.array(stock, dtype=np.int64)
+        self._batch = summands(batch, self._demand.shape)
+        periods = self._demand.shape[1]
+        self._window = periods if p_max is None else min(int(p_max), periods)
+        check_shapes(self._demand.shape, stock=self._stock)
+
+    def separate(self, x: Floats) -> Cuts:
+        x = point(x, self._stock, self._batch)
+        cuts = []
+        for i, through in enumerate(self._through):
+            used = values(x, self._batch[i])
+            arrival, size = np.nonzero(used > 0)
+            last = np.flatnonzero(self._demand[i])
+            age = last[:, None] - arrival
+            beyond = size + 1 - (through[last, None] - (through - self._demand[i])[arrival])
+            counted = (beyond > 0) & (age >= 0) & (age < self._window)
+            excess = (beyond * counted) @ used[arrival, size] - values(x, self._stock[i, last])
+            cuts += [self._cut(i, t) for t in last[excess > tolerances.SEPARATION]]
+        return Cuts.of(cuts)
+
+    def upfront(self) -> Cuts:
+        """Return every inequality."""
+        cuts = (self._cut(i, t) for i, t in np.argwhere(self._demand > 0))
+        return Cuts.of(cut for cut in cuts if (cut.coefficients < 0).any())
+
+    def _cut(self, i: int, last: int) -> Cut:
+        window = slice(max(last + 1 - self._window, 0), last + 1)
+        due = self._through[i, last] - self._through[i, window] + self._demand[i, window]
+        beyond = np.arange(1, self._batch.shape[2] + 1) - due[:, None]
+        columns = np.append(self._stock[i, last], self._batch[i, window][beyond > 0])
+        weights = np.append(1.0, -beyond[beyond > 0])
+        return Cut(columns[columns != ABSENT], weights[columns != ABSENT], 0.0)
