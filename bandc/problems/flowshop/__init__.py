@@ -1,0 +1,23 @@
+"""Lot sizing on a two-machine no-wait flow shop with family setups."""
+
+from bandc.problems.flowshop import checker, integrated
+from bandc.problems.flowshop.generator import furtado
+from bandc.problems.flowshop.hierarchical import hierarchical
+from bandc.problems.flowshop.instance import FlowshopInstance
+from bandc.problems.problem import Formulation, Problem
+
+PROBLEM = Problem(
+    instance=FlowshopInstance,
+    check=checker.check,
+    formulations={
+        "integrated": Formulation(
+            integrated.build, integrated.decode, integrated.encode, integrated.FAMILIES
+        )
+    },
+    start=lambda instance, context: None,
+    engine="tree",
+    load=lambda instance: None,
+    elastic=None,
+    methods={"hierarchical": hierarchical},
+    generators={"furtado": furtado},
+)

@@ -1,0 +1,60 @@
+"""The estimate of xi, the factor by which the overlap of the two machines stretches capacity."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from bandc.engine.clock import Clock
+from bandc.problems.flowshop.instance import FlowshopInstance
+from bandc.problems.flowshop.rules import Jobs, scheduled
+from bandc.problems.flowshop.schedule import makespan, serial_time
+from separators.arrays import Floats, Ints
+
+_SAMPLED_JOBS = 300
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its 95 % confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+    samples: int
+
+
+def overlap(instance: FlowshopInstance, sequence: Ints) -> float:
+    """(10): the time of the jobs one after another, over their makespan. From 1 to 2."""
+    span = makespan(instance, sequence)
+    return serial_time(instance, sequence) / span if span else 1.0
+
+
+def estimate_xi(
+    instance: FlowshopInstance, samples: int, insertion: bool, seed: int, clock: Clock
+) -> Estimate:
+    """Average (10) over random loads of a period, each scheduled by SP3.
+
+    A load draws its jobs from the instance's mix of net demand, as many as a period may hold.
+    """
+    random = np.random.default_rng(seed)
+    mix = instance.jobs_needed if instance.jobs_needed.any() else np.ones(len(instance.items))
+    wanted = np.minimum(mix.sum() / len(instance.periods), instance.most_jobs)
+    sizes = np.clip(np.ceil(wanted), 1, _SAMPLED_JOBS).astype(np.int64)
+    ratios = []
+    for _ in range(samples):
+        clock.check()
+        item = random.choice(len(mix), random.choice(sizes), p=mix / mix.sum())
+        jobs = Jobs(item, np.zeros(len(item)), np.ones(len(item)))
+        ratios.append(overlap(instance, scheduled(instance, jobs, "SP3", insertion, clock).item))
+    return mean_with_interval(np.array(ratios))
+
+
+def mean_with_interval(sample: Floats) -> Estimate:
+    """Student's interval, its quantile by a series that is within 0.1 % from 10 values on."""
+    z, freedom = NormalDist().inv_cdf(0.975), len(sample) - 1
+    quantile = z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
+    quantile += (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / (384 * freedom**3)
+    mean, half = float(sample.mean()), quantile * float(sample.std(ddof=1)) / math.sqrt(len(sample))
+    return Estimate(mean, mean - half, mean + half, len(sample))
