@@ -1,0 +1,81 @@
+"""The dynamic program of Wagner and Whitin (1958), with Zangwill's (1969) extension to backlog."""
+
+import numpy as np
+
+from bandc.engine.clock import Clock
+from bandc.errors import InputError
+from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_demand
+from bandc.problems.clsp.plan import to_plan
+from bandc.problems.problem import Context
+from bandc.problems.stock import unavoidable_holding_cost
+from separators.arrays import Floats, Ints
+
+_NO_LOT = -1
+
+
+def wagner_whitin(instance: ClspInstance, context: Context) -> None:
+    """Solve an instance without capacity and lot limits exactly, item by item."""
+    for name in ("capacity", "max_lot"):
+        if getattr(instance, name) is not None:
+            raise InputError(
+                f"method 'wagner-whitin' is exact only without the field {name!r}; "
+                "use the method 'exact'"
+            )
+    if has_fractions(instance):
+        raise InputError(
+            "method 'wagner-whitin' cannot honour 'integer_lots' when the net demand is "
+            "fractional; use the method 'exact'"
+        )
+    lots, cost = uncapacitated(instance, context.clock)
+    context.offer(to_plan(instance, lots))
+    context.prove(cost + unavoidable_holding_cost(instance))
+
+
+def uncapacitated(instance: ClspInstance, clock: Clock) -> tuple[Floats, float]:
+    """Return the cheapest lots for the lot demand when nothing limits them, and their cost.
+
+    Some optimum splits the horizon into intervals, each served by one lot made within it. Costs
+    are accumulated and never taken as differences, so small ones survive beside huge ones.
+    """
+    demand = lot_demand(instance)
+    items, periods = demand.shape
+    every = np.arange(items)
+    best = np.zeros(items)  # of the periods so far, with nothing in stock or owed
+    late, owed = np.zeros((2, items, periods))  # by the first period of an unserved interval
+    served, price = np.zeros((2, items, periods))  # by the period of the last lot
+    first, source = np.zeros((2, items, periods), np.int64)
+    for t in range(periods):
+        clock.check()
+        so_far = slice(t + 1)
+        late[:, t], price[:, t] = best, instance.unit_cost[:, t]
+        first[:, t], opening = t, best
+        if instance.backlog_cost is not None:
+            catching_up = late[:, so_far] + owed[:, so_far] * price[:, [t]]
+            first[:, t], opening = catching_up.argmin(axis=1), catching_up.min(axis=1)
+            owed[:, so_far] += demand[:, [t]]
+            late[:, so_far] += owed[:, so_far] * instance.backlog_cost[:, [t]]
+        served[:, t] = opening + instance.setup_cost[:, t]
+        served[:, so_far] += demand[:, [t]] * price[:, so_far]
+        price[:, so_far] += instance.holding_cost[:, [t]]
+        source[:, t] = served[:, so_far].argmin(axis=1)
+        cheapest = served[every, source[:, t]]
+        skipped = (demand[:, t] == 0) & (best <= cheapest)
+        source[skipped, t], best = _NO_LOT, np.where(skipped, best, cheapest)
+    ends = np.full(items, periods)
+    if instance.final_backlog:
+        ends = np.where(late.min(axis=1) < best, late.argmin(axis=1), ends)
+        best = np.minimum(best, late.min(axis=1))
+    return _lots(demand, first, source, ends), float(best.sum())
+
+
+def _lots(demand: Floats, first: Ints, source: Ints, ends: Ints) -> Floats:
+    """Follow each item's intervals back from the end of what is served."""
+    lots = np.zeros(demand.shape)
+    for i, end in enumerate(ends.tolist()):
+        while end > 0:
+            t = source[i, end - 1]
+            if t == _NO_LOT:
+                end -= 1
+            else:
+                lots[i, t], end = demand[i, first[i, t] : end].sum(), first[i, t]
+    return lots

@@ -1,0 +1,128 @@
+"""The (l,S) and Wagner-Whitin inequalities in the forms that hold with backlog.
+
+With time reversed, backlog is stock and stock is backlog, so every inequality has a mirror image.
+Both are separated. All stay valid if backlog or surplus remains at the end.
+
+Throughout, ``demand`` is item x period, net of initial stock. The other arguments are column
+indices of that shape, with -1 for none; stock and backlog are those at a period's end.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from separators import tolerances
+from separators.arrays import ABSENT, Floats, Ints, check_shapes, point
+from separators.cut import Cuts
+
+
+class BacklogLS:
+    """The (l,S) inequalities with backlog (Pochet and Wolsey 1988), separated exactly.
+
+    What a period makes beyond the demand of ``k..l`` is stock after ``l`` or was backlog before
+    ``k``. So for sets ``S`` and ``K`` of periods up to ``l``, with ``k(t)`` the last member of
+    ``K`` up to ``t``::
+
+        stock[l] + sum over k in K of backlog[k-1]
+                 + sum over t in S of (d[k(t)..l] * setup[t] - lot[t]) >= 0
+
+    A shortest path finds the most violated one for each item and ``l``.
+
+    >>> separator = BacklogLS([[4, 6]], [[0, 1]], [[2, 3]], backlog=[[4, -1]], setup=[[5, 6]])
+    >>> separator.separate(np.array([4, 6, 0, 0, 0, 0.4, 1]))[0].indices.tolist()
+    [2, 0, 5]
+    """
+
+    name = "ls"
+
+    def __init__(
+        self,
+        demand: ArrayLike,
+        lot: ArrayLike,
+        stock: ArrayLike,
+        backlog: ArrayLike,
+        setup: ArrayLike,
+    ) -> None:
+        due = np.asarray(demand, dtype=np.float64)
+        lot, stock, backlog, setup = _columns(
+            due.shape, lot=lot, stock=stock, backlog=backlog, setup=setup
+        )
+        self._demand = np.ascontiguousarray(np.vstack([due, due[:, ::-1]]))
+        self._columns = (
+            _mirrored(lot, lot),
+            _mirrored(stock, _entering(backlog)),
+            _mirrored(_entering(backlog), stock),
+            _mirrored(setup, setup),
+        )
+
+    def separate(self, x: Floats) -> Cuts:
+        from separators._backlog_kernels import separate_ls
+
+        x = point(x, *self._columns)
+        return Cuts(*separate_ls(x, self._demand, *self._columns, tolerances.SEPARATION))
+
+
+class BacklogWagnerWhitin:
+    """Demand that no setup can serve in time is in stock already, or becomes backlog.
+
+    For an item and periods ``t <= l``::
+
+        stock[t-1] >= sum over k = t..l with d[k] > 0 of
+                      (d[k] * (1 - setup[t] - ... - setup[k]) - backlog[k])
+
+    ``p_max`` limits the window to that many periods. The most violated ``l`` is returned for each
+    item and ``t``.
+
+    >>> separator = BacklogWagnerWhitin([[6]], stock=[[0]], backlog=[[1]], setup=[[2]])
+    >>> separator.separate(np.array([0, 1, 0.5]))[0].indices.tolist()
+    [2, 1]
+    """
+
+    name = "wagner-whitin"
+
+    def __init__(
+        self,
+        demand: ArrayLike,
+        stock: ArrayLike,
+        backlog: ArrayLike,
+        setup: ArrayLike,
+        *,
+        p_max: int | None = None,
+    ) -> None:
+        due = np.asarray(demand, dtype=np.float64)
+        stock, backlog, setup = _columns(due.shape, stock=stock, backlog=backlog, setup=setup)
+        self._demand = np.ascontiguousarray(np.vstack([due, due[:, ::-1]]))
+        self._columns = (
+            _mirrored(_entering(stock), backlog),
+            _mirrored(backlog, _entering(stock)),
+            _mirrored(setup, setup),
+        )
+        self._window = due.shape[1] if p_max is None else min(int(p_max), due.shape[1])
+
+    def separate(self, x: Floats) -> Cuts:
+        return self._cuts(point(x, *self._columns), everything=False)
+
+    def upfront(self) -> Cuts:
+        """Return every inequality within the window."""
+        return self._cuts(np.empty(0), everything=True)
+
+    def _cuts(self, x: Floats, everything: bool) -> Cuts:
+        from separators._backlog_kernels import separate_wagner_whitin
+
+        data = (self._demand, *self._columns, self._window)
+        return Cuts(*separate_wagner_whitin(x, *data, everything, tolerances.SEPARATION))
+
+
+def _columns(shape: tuple[int, ...], **given: ArrayLike) -> list[Ints]:
+    arrays = {name: np.asarray(columns, dtype=np.int64) for name, columns in given.items()}
+    check_shapes(shape, **arrays)
+    return list(arrays.values())
+
+
+def _entering(columns: Ints) -> Ints:
+    """From the columns at each period's end to those at its start."""
+    return np.pad(columns[:, :-1], ((0, 0), (1, 0)), constant_values=ABSENT)
+
+
+def _mirrored(forward: Ints, backward: Ints) -> Ints:
+    """Append each item once more, with time reversed."""
+    return np.ascontiguousarray(np.vstack([forward, backward[:, ::-1]]))
