@@ -1,0 +1,47 @@
+"""The cooling schedule of the lot-sizing annealers, scaled to the instance."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from bandc.problems.instance import Instance
+from bandc.problems.problem import Context
+from separators.arrays import Floats
+
+_HOT, _COLD = 0.3, 0.01
+"""The first and last temperature, as shares of the cost of a typical decision."""
+_LEAST_STEPS = 60
+_STEP_WORK = 5e6
+"""Array cells visited between two looks at the clock."""
+
+
+class Cooling:
+    """Geometric cooling, with a price on missing machine time that rises while the walk lacks any.
+
+    ``moves`` is their number in all, and ``move_work`` the array cells that one visits.
+    """
+
+    def __init__(
+        self, instance: Instance, setup_cost: Floats, pace: Floats, moves: float, move_work: int
+    ) -> None:
+        net = instance.net_demand
+        lots = max(np.count_nonzero(net), 1)
+        self._scale = max(setup_cost.mean(), 0.2 * (instance.holding_cost * net).sum() / lots) or 1
+        self.penalty = self._least = float(self._scale / ((pace * net).sum() / lots or 1.0))
+        self._steps = max(_LEAST_STEPS, math.ceil(moves * move_work / _STEP_WORK))
+        self._batch = math.ceil(moves / self._steps) + 1
+        self._rate = 1.5 ** (_LEAST_STEPS / self._steps)
+
+    def steps(self, context: Context) -> Iterator[tuple[float, int, int]]:
+        """Yield each step's temperature, number of moves and seed."""
+        random = np.random.default_rng(context.seed)
+        for step in range(self._steps):
+            context.clock.check()
+            share = _HOT * (_COLD / _HOT) ** (step / self._steps)
+            yield float(share * self._scale), self._batch, int(random.integers(2**31))
+
+    def adapt(self, feasible: bool) -> None:
+        """Move the price after a step that ended with or without missing time."""
+        factor = self._rate**-0.5 if feasible else self._rate
+        self.penalty = max(self.penalty * factor, self._least)

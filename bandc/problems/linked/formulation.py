@@ -1,0 +1,168 @@
+"""Kaczmarczyk's models (1) and (2), written over buckets and tightened.
+
+Per item and bucket: ``state`` (v in model 1, y of the bucket before in model 2; one more for the
+end), ``setup`` (z), ``kept`` (the item has the whole bucket to itself) and ``shared`` (what is made
+in a bucket that is not kept). Per bucket: ``changing`` (1 - delta). Per item and period: ``lot``,
+``stock``, and ``entered``, the number of setups.
+
+Stock is balanced by the period, because no demand or holding cost arises within one.
+"""
+
+import numpy as np
+
+from bandc.problems.linked.instance import (
+    NOTHING,
+    LinkedInstance,
+    bucket_capacity,
+    first_state,
+    parts,
+    single_setup,
+)
+from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
+from bandc.problems.model import Builder, Model, assign
+from bandc.problems.plan import Plan
+from bandc.problems.problem import Context
+from bandc.problems.stock import item_unit, remaining_demand, stock_balance
+from separators import tolerances
+from separators.arrays import Floats
+
+
+def build(instance: LinkedInstance, builder: Builder, context: Context) -> None:
+    """Write the formulation ``standard``."""
+    remaining = remaining_demand(instance)
+    largest = np.minimum(instance.capacity / instance.unit_time[:, None], remaining)
+    lot = builder.columns("lot", remaining.shape, upper=largest, unit=item_unit(instance))
+    stock_balance(builder, instance, lot, upper=remaining - instance.net_demand)
+    _add_columns(instance, builder)
+    _carry_over(instance, builder)
+    _count_setups(instance, builder)
+    _shared_buckets(instance, builder)
+    _lots_need_time(instance, builder, largest)
+
+
+def _add_columns(instance: LinkedInstance, builder: Builder) -> None:
+    """What is decided by the period is branched on before its place within the period."""
+    count, (items, periods) = parts(instance), instance.demand.shape
+    shape, borders = (items, periods * count), np.arange(periods * count + 1)
+    period = borders[:-1] // count
+    start = (np.arange(items) == first_state(instance))[:, None]
+    builder.columns(
+        "state",
+        (items, len(borders)),
+        lower=start & (borders == 0) & single_setup(instance),
+        upper=start | (borders > 0),
+        integer=True,
+        priority=borders % count == 0,
+        period=np.append(0, period),
+    )
+    setup = builder.columns(
+        "setup",
+        shape,
+        cost=instance.setup_cost[:, period],
+        upper=instance.setup_time[:, None] <= bucket_capacity(instance) * (1 + tolerances.ROUNDING),
+        integer=True,
+        priority=count == 1,
+        period=period,
+    )
+    if count > 1:
+        builder.columns("entered", (items, periods), upper=count, integer=True, priority=1)
+    else:
+        builder.families["entered"] = setup
+    builder.columns("kept", shape, upper=1, period=period)
+    builder.columns("changing", shape[1:], upper=1, period=period)
+    builder.columns("shared", shape, unit=item_unit(instance), period=period)
+
+
+def _carry_over(instance: LinkedInstance, builder: Builder) -> None:
+    """(1.5) to (1.9) as corrected, or (2.5), (2.6), (2.10) and (2.11)."""
+    state, setup, kept, changing = (
+        builder.families[name] for name in ("state", "setup", "kept", "changing")
+    )
+    single = single_setup(instance)
+    for i, b in np.ndindex(setup.shape):
+        builder.row([(kept[i, b], 1), (state[i, b], -1)], "<=", 0)
+        leaving = [(state[i, b + 1], 1), (kept[i, b], -1)]
+        builder.row([*leaving, (setup[i, b], -1)], "==" if single else "<=", 0)
+        if not single:
+            builder.row(leaving, ">=", 0)
+        present = [(state[i, b], 1), (setup[i, b], 1), (kept[i, b], -1)]
+        builder.row([*present, (changing[b], -1)], "<=", 0)
+    for b in range(len(changing)):
+        builder.row([(state[:, b + 1], 1)], "<=", 1)
+        if single:
+            builder.row([(setup[:, b], 1), (changing[b], -1)], "==", 0)
+            builder.row([(state[:, b + 1], 1), (state[:, b], -1)], ">=", 0)
+        else:
+            builder.row([(kept[:, b], 1), (changing[b], 1)], "==", 1)
+
+
+def _count_setups(instance: LinkedInstance, builder: Builder) -> None:
+    entered, count = builder.families["entered"], parts(instance)
+    if count > 1:
+        setup = builder.families["setup"].reshape(*entered.shape, count)
+        for i, t in np.ndindex(entered.shape):
+            builder.row([(setup[i, t], 1), (entered[i, t], -1)], "==", 0)
+
+
+def _shared_buckets(instance: LinkedInstance, builder: Builder) -> None:
+    """(1.3) and (1.4), or (2.3) and (2.4), for the buckets that no item keeps."""
+    state, setup, kept, changing, shared = (
+        builder.families[name] for name in ("state", "setup", "kept", "changing", "shared")
+    )
+    carried, after_setup = _largest(instance, 0.0), _largest(instance, instance.setup_time)
+    for i, b in np.ndindex(shared.shape):
+        ready = [(state[i, b], -carried[i, b]), (kept[i, b], carried[i, b])]
+        builder.row([(shared[i, b], 1), *ready, (setup[i, b], -after_setup[i, b])], "<=", 0)
+    usable = instance.unit_time @ carried + instance.setup_time.sum()
+    for b, length in enumerate(np.minimum(bucket_capacity(instance), usable)):
+        used = [(shared[:, b], instance.unit_time), (setup[:, b], instance.setup_time)]
+        builder.row([*used, (changing[b], -length)], "<=", 0)
+
+
+def _lots_need_time(instance: LinkedInstance, builder: Builder, largest: Floats) -> None:
+    """A period's lot is made in kept buckets and in shared ones."""
+    families, count = builder.families, parts(instance)
+    lot, state, entered = families["lot"], families["state"], families["entered"]
+    kept, shared = (families[name].reshape(*lot.shape, count) for name in ("kept", "shared"))
+    whole = _largest(instance, 0.0).reshape(kept.shape)
+    for i, t in np.argwhere(largest > 0):
+        builder.row([(lot[i, t], 1), (kept[i, t], -whole[i, t]), (shared[i, t], -1)], "<=", 0)
+        if count > 1:
+            ready = [(state[i, t * count], -largest[i, t]), (entered[i, t], -largest[i, t])]
+            builder.row([(lot[i, t], 1), *ready], "<=", 0)
+
+
+def _largest(instance: LinkedInstance, lost: Floats | float) -> Floats:
+    """Item x bucket: the most that is worth making if the time ``lost`` goes to a setup."""
+    time = bucket_capacity(instance) - np.reshape(lost, (-1, 1))
+    remaining = np.repeat(remaining_demand(instance), parts(instance), axis=1)
+    return np.clip(time / instance.unit_time[:, None], 0.0, remaining)
+
+
+def decode(model: Model[LinkedInstance], x: Floats) -> Plan:
+    """Read the setups, and spread each period's lot over the room that its buckets have."""
+    instance, columns = model.instance, model.columns
+    setups, state = x[columns["setup"]] > 0.5, x[columns["state"]] > 0.5
+    room = np.where(x[columns["kept"]] > 0.5, _largest(instance, 0.0), x[columns["shared"]])
+    lots = x[columns["lot"]][:, :, None]
+    room = np.where(setups | state[:, :-1], room, 0.0).reshape(*lots.shape[:2], -1)
+    dust = tolerances.ROUNDING * item_unit(instance)[:, :, None]
+    made = np.clip(lots - (np.cumsum(room, axis=2) - room), 0.0, room)
+    made[made <= dust] = 0.0
+    total = made.sum(axis=2, keepdims=True)
+    made = np.divide(made, total, out=np.zeros(made.shape), where=total > 0) * lots
+    last = np.where(state[:, 1:].any(axis=0), state[:, 1:].argmax(axis=0), NOTHING)
+    return to_plan(instance, Schedule(setups, made.reshape(setups.shape), last))
+
+
+def encode(model: Model[LinkedInstance], plan: Plan, x: Floats) -> None:
+    """Write a plan's setups and lots. An item that is set up anew does not count as carried."""
+    instance, columns = model.instance, model.columns
+    schedule = from_plan(instance, plan)
+    setups, shape = schedule.setups, (*instance.demand.shape, -1)
+    state = np.arange(len(setups))[:, None] == np.append(first_state(instance), schedule.last)
+    state[:, :-1] &= ~setups
+    assign(x, columns["state"], state)
+    assign(x, columns["setup"], setups)
+    assign(x, columns["entered"], setups.reshape(shape).sum(axis=2))
+    assign(x, columns["lot"], schedule.lots.reshape(shape).sum(axis=2))
