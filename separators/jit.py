@@ -21,11 +21,21 @@ from numba.core import event
 from separators.deadline import deadline_check
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def inner(function: _Function) -> _Function:
     """Compile a function that other compiled functions call."""
-    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def leaf(function: _Function) -> _Function:
+    """Like :func:`inner`, for a function that makes no array and that Python never calls.
+
+    Without reference counts and entry points it compiles several times faster.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def kernel(function: _Function) -> _Function:

@@ -4,6 +4,7 @@ import importlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from bandc.engine.root import Root, root_loop
 from bandc.engine.search import Search
@@ -30,6 +31,9 @@ class Engine:
     custom_search: bool = False
     """Whether it takes a branching rule and a node selector."""
     parallel: bool = True
+    priorities: bool = True
+    refusal: Callable[[Any, bool], str | None] = lambda settings, cuts_in_tree: None
+    """Why it cannot honour its settings, given whether some separator runs in the tree."""
 
 
 def engine(name: str) -> Engine:

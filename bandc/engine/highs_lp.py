@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.engine.lp import Basis, Outcome, Solution
+from bandc.engine.lp import AT_LOWER, AT_UPPER, Basis, Outcome, Solution
 from bandc.engine.matrix import Matrix, Rows
 from bandc.engine.pool import Pool
 from separators import tolerances
@@ -17,6 +17,8 @@ _Status = highspy.HighsModelStatus
 _SLICE = 0.5
 """Seconds after which a long solve pauses, to notice Ctrl-C."""
 _NO_LIMIT = 2**31 - 1
+_KINDS = [getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")]
+_CODES = {kind.value: code for code, kind in enumerate(_KINDS)}
 
 
 def load(matrix: Matrix, rows: Rows, *, integer: bool = False) -> Any:
@@ -96,21 +98,17 @@ class HighsLp:
 
     def basis(self) -> Basis:
         state = self._highs.getBasis()
-        codes = [status.value for status in (*state.col_status, *state.row_status)]
-        return Basis(self.cuts, np.array(codes) == highspy.HighsBasisStatus.kBasic.value)
+        columns = [_CODES.get(each.value, AT_LOWER) for each in state.col_status]
+        rows = [AT_UPPER - _CODES.get(each.value, AT_LOWER) for each in state.row_status]
+        return Basis(self.cuts, np.array(columns + rows, np.int8))
 
     def restore(self, basis: Basis) -> None:
         self._remove(np.arange(len(self.cuts)))
-        self.add(basis.cuts.astype(np.int64))
-        kinds = highspy.HighsBasisStatus
-        lower = np.concatenate([self._lower, self._matrix.rows.lower, np.zeros(len(self.cuts))])
-        if len(basis.basic) != len(lower):
-            return
-        codes = np.where(basis.basic, 0, np.where(np.isfinite(lower), 1, 2))
-        statuses = np.array([kinds.kBasic, kinds.kLower, kinds.kUpper], dtype=object)[codes]
+        self.add(basis.cuts)
+        kinds, columns = np.array(_KINDS, dtype=object), len(self._lower)
         state = highspy.HighsBasis()
-        state.col_status = statuses[: len(self._lower)].tolist()
-        state.row_status = statuses[len(self._lower) :].tolist()
+        state.col_status = kinds[basis.status[:columns]].tolist()
+        state.row_status = kinds[AT_UPPER - basis.status[columns:]].tolist()
         self._highs.setBasis(state)
 
     def _remove(self, positions: Ints) -> None:

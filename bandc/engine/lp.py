@@ -7,7 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from separators.arrays import Bools, Floats, Ints
+from separators.arrays import Floats, Ints
+
+AT_LOWER, BASIC, AT_UPPER = 0, 1, 2
 
 
 class Outcome(enum.Enum):
@@ -34,15 +36,16 @@ class Basis:
     """An LP's cuts and basis, in a form that every solver takes."""
 
     cuts: Ints
-    basic: Bools
-    """For the columns, then the model's rows, then the cuts."""
+    status: Any
+    """For the columns, then the slacks of the model's rows and of the cuts; a slack is minus the
+    row's activity."""
     weights: Any = None
     """Pricing weights, if the solver has them."""
 
     @property
     def bytes(self) -> int:
         weights = 0 if self.weights is None else self.weights.nbytes
-        return int(self.cuts.nbytes + self.basic.nbytes + weights)
+        return int(self.cuts.nbytes + self.status.nbytes + weights)
 
 
 class Lp(Protocol):

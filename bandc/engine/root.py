@@ -29,7 +29,7 @@ class Root:
     solution: Solution
     basis: Basis
     cuts: Ints
-    """The cuts that an external solver should be given: the tight ones, and those added up front."""
+    """The cuts that an external solver gets: the tight ones, and those added up front."""
 
 
 def root_loop(search: Search, *, converge: bool = False) -> Root | None:

@@ -29,11 +29,18 @@ class Model(Generic[InstanceT]):
     """A built formulation, from which separators are made."""
 
     instance: InstanceT
-    mip: mip.Model
-    columns: Mapping[str, Ints]
-    """Each family of variables as an array of column indices; -1 where there is none."""
+    builder: "Builder"
     data: Any = None
     """Whatever the formulation's ``build`` returned."""
+
+    @property
+    def columns(self) -> Mapping[str, Ints]:
+        """Each family of variables as an array of column indices; -1 where there is none."""
+        return self.builder.families
+
+    @property
+    def mip(self) -> mip.Model:
+        return self.builder.mip
 
 
 class Builder:

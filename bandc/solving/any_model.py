@@ -58,6 +58,8 @@ def branch_and_cut(
         log.note(bound, best.get("objective"), search.nodes or 0, final=final)
 
     priority = _vector("priorities", priorities, model)
+    if priority is not None and not engines.engine(setup.engine).priorities:
+        raise InputError(f"engine {setup.engine} cannot honour priorities")
     controls = setup.controls(priority=priority, accept=accept, report=report)
     search = Search(model, setup.attach(model), Clock(), controls)
     search.clock, doubt = clock, distrust(search)

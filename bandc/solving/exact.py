@@ -23,7 +23,7 @@ class Exact:
         self._formulation = problem_of(run.instance).formulations[str(setup.formulation_name)]
         self._builder = builder = Builder(run.clock, elastic=elastic)
         data = self._formulation.build(run.instance, builder, run)
-        self.model: Model[Any] = Model(run.instance, builder.mip, builder.families, data)
+        self.model: Model[Any] = Model(run.instance, builder, data)
         self.doubt: str | None = None
         self._ceiling = run.cutoff
 
@@ -36,8 +36,7 @@ class Exact:
         return Search(builder.mip, attached, self._run.clock, known)
 
     def open(self, debug_plan: Plan | None = None, *, proving: bool = True) -> Search:
-        """Return a search whose solutions are checked as plans, with the run's best as cutoff."""
-        run = self._run
+        """Return a search whose solutions are checked as plans."""
         heuristic = None if self._formulation.heuristic is None else self._heuristic
         report = self._report if proving else lambda search: None
         search = self.search(accept=self._accept, heuristic=heuristic, report=report)

@@ -88,6 +88,9 @@ class Setup:
             required = each.family.required or bool(getattr(separator, "required", False))
             attached[name] = Attached(separator, common if each.named else None, required)
         self.refuse_strays([*attached, self.engine, self.method])
+        in_tree = any(a.settings and a.settings.where == "tree" for a in attached.values())
+        if reason := engine(self.engine).refusal(self.engine_settings(), in_tree):
+            raise InputError(reason)
         return list(attached.values())
 
     def split_settings(self, each: Chosen, name: str) -> tuple[SeparatorSettings, dict[str, Any]]:
@@ -134,10 +137,12 @@ class Setup:
                 raise InputError(f"engine {self.engine} cannot honour {name}; use engine 'tree'")
         if options.threads > 1 and not chosen.parallel:
             raise InputError(f"engine {self.engine} cannot honour threads = {options.threads}")
-        self.engine_settings()
-        for each in self.separators:
-            if each.name:
-                self.split_settings(each, each.name)
+        known = [
+            (each, self.split_settings(each, each.name)[0]) for each in self.separators if each.name
+        ]
+        in_tree = any(each.named and settings.where == "tree" for each, settings in known)
+        if reason := chosen.refusal(self.engine_settings(), in_tree):
+            raise InputError(reason)
         if all(each.name for each in self.separators):
             names = [str(each.name) for each in self.separators]
             self.refuse_strays([*names, self.engine, self.method])

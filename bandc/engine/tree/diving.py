@@ -5,13 +5,12 @@ import numpy as np
 from bandc.engine.lp import Outcome
 from bandc.engine.tree.branching import branches
 from bandc.engine.tree.worker import Worker
-from separators.arrays import Floats
 
 _BACKTRACKS = 5
 
 
-def dive(worker: Worker, guide: Floats | None) -> bool:
-    """Dive from the worker's bounds, towards ``guide`` if given. Return whether it improved.
+def dive(worker: Worker) -> bool:
+    """Dive from the worker's bounds. Return whether it improved.
 
     The worker must move to another node afterwards.
     """
@@ -27,12 +26,11 @@ def dive(worker: Worker, guide: Floats | None) -> bool:
             feasible = worker.solve_lp().outcome is Outcome.OPTIMAL
             continue
         candidates = worker.foremost(candidates)
-        # Without a guide, round up: a setup too many is dear, but one too few may be infeasible.
-        aim = np.ceil(x[candidates]) if guide is None else guide[candidates]
-        k = int(np.abs(aim - x[candidates]).argmin())
+        # Round up first: a setup too many is dear, but one too few may be infeasible.
+        k = int((np.ceil(x[candidates]) - x[candidates]).argmin())
         down, up = branches(int(candidates[k]), x[candidates[k]])
         saved = worker.lower.copy(), worker.upper.copy()
-        for branch in (up, down) if aim[k] > x[candidates[k]] else (down, up):
+        for branch in (up, down):
             worker.lower, worker.upper = saved[0].copy(), saved[1].copy()
             feasible = worker.restrict(branch) and worker.solve_lp().outcome is Outcome.OPTIMAL
             backtracks -= not feasible

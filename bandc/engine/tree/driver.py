@@ -5,13 +5,13 @@ import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from bandc.engine.highs_lp import HighsLp
 from bandc.engine.lp import Lp
 from bandc.engine.root import Root
 from bandc.engine.search import Search
 from bandc.engine.tree._bound_kernels import fix_by_reduced_cost
 from bandc.engine.tree.branching import PseudoCosts
-from bandc.engine.tree.diving import dive
+from bandc.engine.tree.heuristics import Heuristics
+from bandc.engine.tree.node_lp import node_lp
 from bandc.engine.tree.nodes import Node, OpenNodes
 from bandc.engine.tree.settings import TreeSettings
 from bandc.engine.tree.tree import Tree
@@ -34,7 +34,8 @@ class _Driver:
         self._tree = Tree(self._top, search.matrix.lower.copy(), search.matrix.upper.copy(), queue)
         self._fixed_for = math.inf
         self._failed = threading.Event()
-        self._next_dive = 0
+        self._looking = threading.Lock()
+        self._heuristics = Heuristics(search, self._top)
 
     def run(self) -> None:
         search, tree = self._search, self._tree
@@ -63,8 +64,7 @@ class _Driver:
             raise
 
     def _lp(self) -> Lp:
-        search = self._search
-        return HighsLp(search.matrix, search.pool, search.clock)
+        return node_lp(self._search, self._root, self._settings.lp)
 
     def _key(self, node: Node, number: int) -> object:
         selector = self._search.controls.node_selector
@@ -92,8 +92,9 @@ class _Driver:
             fix_by_reduced_cost(solution.reduced_cost, solution.x, room, search.integers, *bounds)
 
     def _look_for_plans(self, worker: Worker) -> None:
-        if self._settings.diving and self._tree.nodes >= self._next_dive:
-            self._next_dive = 2 * self._tree.nodes + 50
-            if not self._tree.nodes:
-                worker.move_to(self._top, self._tree.lower, self._tree.upper)
-            dive(worker, None)
+        if not self._looking.acquire(blocking=False):
+            return
+        try:
+            self._heuristics.run(worker, self._tree)
+        finally:
+            self._looking.release()

@@ -58,7 +58,7 @@ class Node:
 
 
 class OpenNodes:
-    """Hands out the node with the least ``key``, by default its bound, and knows the least bound."""
+    """Hands out the node with the least ``key``, by default its bound; knows the least bound."""
 
     def __init__(self, key: Callable[[Node, int], Any] | None = None) -> None:
         self._key = key
@@ -71,10 +71,15 @@ class OpenNodes:
         return self._count
 
     @property
-    def bound(self) -> float:
+    def best(self) -> Node | None:
         while self._by_bound and not self._by_bound[0][2].open:
             heapq.heappop(self._by_bound)
-        return self._by_bound[0][0] if self._by_bound else math.inf
+        return self._by_bound[0][2] if self._by_bound else None
+
+    @property
+    def bound(self) -> float:
+        best = self.best
+        return math.inf if best is None else best.bound
 
     def push(self, node: Node) -> None:
         if node.basis is not None and self._count * node.basis.bytes > _BASES_BYTES:

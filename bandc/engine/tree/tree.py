@@ -20,7 +20,9 @@ class Tree:
     ) -> None:
         self.lower, self.upper = lower, upper
         """Bounds that hold in the whole tree."""
-        self.nodes = 0
+        self.nodes = self.pivots = 0
+        self.relaxed: Floats | None = None
+        """The LP solution of the last node that began a plunge and was split."""
         self.unresolved = math.inf
         """The least bound of the nodes that could neither be closed nor split."""
         self._plunging = queue is None
@@ -33,6 +35,10 @@ class Tree:
     def bound(self) -> float:
         with self._changed:
             return min(self._queue.bound, self.unresolved, *self._held.values())
+
+    def best_open(self) -> Node | None:
+        with self._changed:
+            return self._queue.best
 
     def explore(self, worker: Worker, proceed: Callable[[Worker, bool], bool]) -> None:
         """Solve nodes until none that matters is left.
@@ -49,9 +55,13 @@ class Tree:
                         return
                     continue
                 worker.move_to(node, self.lower, self.upper)
+            before = worker.lp.pivots
             solved = worker.solve(node)
             with self._changed:
                 self.nodes += 1
+                self.pivots += worker.lp.pivots - before
+                if solved.children and not node.open:
+                    self.relaxed = worker.solution.x
                 self.unresolved = min(self.unresolved, solved.unresolved)
                 children = list(solved.children)
                 node = children.pop(0) if children and self._plunges(worker, children[0]) else None

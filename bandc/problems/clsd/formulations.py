@@ -113,6 +113,8 @@ def encode(model: Model[ClsdInstance], plan: Plan, x: Floats) -> None:
     assign(x, columns["lot"], lots)
     for name in ("state", "entered", "changeover"):
         assign(x, columns[name], 0)
+    if "quiet" in columns:
+        assign(x, columns["quiet"], [len(sequence) == 1 for sequence in sequences])
     for t, sequence in enumerate(sequences):
         x[columns["state"][sequence[0], t]] = x[columns["state"][sequence[-1], t + 1]] = 1
         for i, j in itertools.pairwise(sequence):

@@ -42,7 +42,8 @@ def max_regret_path(
 
 def regret(weights: Floats) -> Floats:
     """Per row: its second least weight less its least; infinite with one, -1 with none."""
-    two = np.sort(np.pad(weights, ((0, 0), (0, 2)), constant_values=np.inf), axis=1)[:, :2]
+    two = np.full((len(weights), 2), np.inf)
+    two[:, : weights.shape[1]] = np.sort(weights, axis=1)[:, :2]
     some = np.isfinite(two[:, 0])
     return np.where(some, two[:, 1] - np.where(some, two[:, 0], 0.0), -1.0)
 
