@@ -1,0 +1,24 @@
+"""Discrete lot sizing and scheduling with sequence-dependent changeover costs and times."""
+
+from bandc.problems.dlsp import annealing
+from bandc.problems.dlsp.checker import check
+from bandc.problems.dlsp.flow import FLOW
+from bandc.problems.dlsp.generator import gicquel
+from bandc.problems.dlsp.instance import DLSP
+from bandc.problems.dlsp.normal import load
+from bandc.problems.dlsp.start import start
+from bandc.problems.dlsp.units import UNITS
+from bandc.problems.dlsp.weak import WEAK
+from bandc.problems.problem import Problem
+
+PROBLEM = Problem(
+    instance=DLSP,
+    check=check,
+    formulations={"units": UNITS, "flow": FLOW, "weak": WEAK},
+    start=start,
+    engine="tree",
+    load=load,
+    elastic="flow",
+    methods={"annealing": annealing.method},
+    generators={"gicquel": gicquel},
+)

@@ -1,0 +1,132 @@
+"""A dynamic program from the last period backwards, pruned by the Lagrangian bound.
+
+A state is the machine's node and the units made of each item so far. Its *estimate* is the cost of
+the later periods plus the relaxation's distances, which no plan through it undercuts.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bandc.engine.clock import Clock
+from bandc.problems.dlsp.lagrangian import Relaxation
+from separators.arrays import Floats, Ints
+
+_GROUPS_AT_ONCE = 100_000
+_BYTES = 900_000_000
+_HISTORY = 30_000_000
+"""States kept for tracing the plan back, before those without descendants are dropped."""
+
+
+class Outcome(NamedTuple):
+    schedule: Ints | None
+    """The best one found under the limit."""
+    bound: float
+    """No plan is cheaper, up to rounding: the least of its cost, the limit and what was dropped."""
+    exhaustive: bool
+    """Whether the width was enough."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Layer:
+    slots: Ints
+    """Rows of a slot per item, which the states share."""
+    row: Ints
+    node: Ints
+    parent: Ints
+    cost: Floats
+
+
+def widest(items: int) -> int:
+    """The greatest width that stays within the memory allowed."""
+    return _BYTES // (170 + 6 * items)
+
+
+def search(relaxation: Relaxation, limit: float, width: int, clock: Clock) -> Outcome:
+    """Look for the best plan under ``limit``, keeping the ``width`` best states of each period."""
+    network = relaxation.network
+    stepper = _Stepper(relaxation, width, clock)
+    nodes = np.arange(len(network.machine.state), dtype=np.int32)
+    complete = (network.first_slot[None, 1:] - 1).astype(np.int16)
+    layer = _Layer(complete, np.zeros_like(nodes), nodes, nodes, np.zeros(len(nodes)))
+    history: list[tuple[Ints, Ints]] = []
+    bound, stored = limit, 0
+    for period in reversed(range(network.normal.periods)):
+        history.append((layer.node, layer.parent))
+        stored += len(layer.node)
+        if stored > _HISTORY:
+            stored = _forget_dead_ends(history)
+        layer, dropped = stepper.step(layer, period, limit)
+        bound = min(bound, dropped)
+        if not len(layer.node):
+            return Outcome(None, bound, bound == limit)
+    walk, state = [], layer.parent[0]
+    for node, parent in reversed(history):
+        walk.append(node[state])
+        state = parent[state]
+    cost = float(layer.cost[0])
+    return Outcome(network.machine.state[walk], min(bound, cost), bound >= cost)
+
+
+def _forget_dead_ends(history: list[tuple[Ints, Ints]]) -> int:
+    for k in range(len(history) - 1, 0, -1):
+        (node, parent), (older_node, older_parent) = history[k], history[k - 1]
+        alive = np.zeros(len(older_node), dtype=bool)
+        alive[parent] = True
+        history[k] = node, (np.cumsum(alive, dtype=np.int32) - 1)[parent]
+        history[k - 1] = older_node[alive], older_parent[alive]
+    return sum(len(node) for node, _ in history)
+
+
+class _Stepper:
+    def __init__(self, relaxation: Relaxation, width: int, clock: Clock) -> None:
+        self._network = network = relaxation.network
+        self._distance, self._width, self._clock = relaxation.distance, width, clock
+        self._first_arc = np.searchsorted(network.arcs.target, np.arange(network.sinks[0] + 1))
+        self._source = network.arcs.source % network.width
+        self._salt = np.random.default_rng(0).integers(2**62, size=network.first_slot[-1])
+        room = 2 * width + len(network.machine.state)
+        self._found, self._values = np.empty((room, 3), np.int32), np.empty((room, 2))
+
+    def step(self, layer: _Layer, period: int, limit: float) -> tuple[_Layer, float]:
+        """Return the states before ``period``, and the least estimate that any dropped one has."""
+        from bandc.problems.dlsp._beam_kernels import step_back
+
+        network, found, values = self._network, self._found, self._values
+        slots, *entries = self._take_back(layer, period)
+        nodes = (layer.node, network.machine.item, network.machine.mode)
+        arcs = (self._first_arc[(period + 1) * network.width :], self._source, network.arcs.cost)
+        data = (slots, *entries, *nodes, *arcs, self._distance[period * network.width :])
+        group = count = 0
+        while group < len(slots):
+            self._clock.check()
+            end = min(group + _GROUPS_AT_ONCE, len(slots))
+            group, count = step_back(group, end, *data, limit, count, found, values)
+            if count > self._width and (group < end or end == len(slots)):
+                count, limit = self._keep_best(count)
+        row, node, parent = (found[:count, k].copy() for k in range(3))
+        return _Layer(slots, row, node, parent, values[:count, 0].copy()), limit
+
+    def _take_back(self, layer: _Layer, period: int) -> tuple[Ints, Ints, Ints, Floats]:
+        from bandc.problems.dlsp._beam_kernels import take_back
+
+        network, entries = self._network, 2 * len(layer.node)
+        table = np.full(2 ** math.ceil(math.log2(entries + 1)), -1, np.int32)
+        slots = np.empty((entries, network.normal.items), np.int16)
+        (head, link), total = np.empty((2, entries), np.int32), np.empty(entries)
+        states = (layer.slots, layer.row, layer.node, layer.cost)
+        data = (network.machine.item, network.machine.mode, network.first_slot)
+        made = (network.unit_cost[period], self._salt, table, slots, head, link, total)
+        return slots[: take_back(*states, *data, *made)], head, link, total
+
+    def _keep_best(self, count: int) -> tuple[int, float]:
+        """Keep the best states, in their order. Return their count and the best other estimate."""
+        estimate = self._values[:count, 1]
+        limit = float(np.partition(estimate, self._width)[self._width])
+        kept = estimate < limit
+        kept[np.flatnonzero(estimate == limit)[: self._width - np.count_nonzero(kept)]] = True
+        for array in (self._found, self._values):
+            array[: self._width] = np.compress(kept, array[:count], axis=0)
+        return self._width, limit
