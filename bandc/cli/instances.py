@@ -61,7 +61,11 @@ def convert(
     ] = None,
     changes: Annotated[
         list[str] | None,
-        option("--set", metavar="FIELD=VALUE", help="A field's new value, in JSON. Repeatable."),
+        option(
+            "--set",
+            metavar="FIELD=VALUE",
+            help="A field's new value in JSON, or a separator's setting. Repeatable.",
+        ),
     ] = None,
     micro_periods: Annotated[
         int | None, option(metavar="N", help="Short for --set micro_periods=N.")
@@ -73,10 +77,11 @@ def convert(
     as_model = output.suffix.lower() in _MODELS
     if as_model:
         arguments.check_output(output, _MODELS, spare=file)
-    elif formulation is not None or separators:
-        raise InputError("--formulation and --separators apply only to .lp and .mps files")
     split = [] if micro_periods is None else [f"micro_periods={micro_periods}"]
     given = arguments.assignments([*(changes or ()), *split])
+    settings = {key: arguments.setting(given.pop(key)) for key in list(given) if "." in key}
+    if not as_model and (formulation is not None or separators or settings):
+        raise InputError("--formulation, --separators and their settings need a .lp or .mps file")
     instance = _changed(bandc.read(file), problem, given)
     if not as_model:
         bandc.write(instance, output)
@@ -84,7 +89,8 @@ def convert(
     from bandc.formats.models import write_model
 
     names = arguments.separator_names(separators)
-    if warning := write_model(instance, output, formulation=formulation, separators=names):
+    options = {"formulation": formulation, "separators": names, "settings": settings}
+    if warning := write_model(instance, output, **options):
         terminal.complain("warning", warning)
 
 

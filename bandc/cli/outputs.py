@@ -1,7 +1,8 @@
-"""The files and views of a solve: checked before it, and never fatal after it."""
+"""The files of a solve: checked before it, and never fatal after it."""
 
 import os
 import tempfile
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -45,23 +46,17 @@ def draw(instance: "Instance", result: "Result", path: Path | None) -> bool:
     """Write the overview of a plan. If that fails, say so and return False."""
     if path is None or _lacks_plan(result, path):
         return True
-    from bandc import plots
-
     try:
-        plots.save(plots.overview(instance, result), path)
+        from bandc import plots
+
+        with warnings.catch_warnings(record=True) as caught:
+            plots.save(plots.overview(instance, result), path)
     except Exception as error:
         complain("error", _cause(path, error))
         return False
+    for warning in caught[:1]:
+        complain("warning", f"{path}: {warning.message}")
     return True
-
-
-def check_normalised(instance: "Instance") -> None:
-    """Refuse an instance whose plans have no normalised table."""
-
-
-def normalised(instance: "Instance", result: "Result") -> list[list[str]] | None:
-    """Return the normalised table of the plan, header first."""
-    return None
 
 
 def _lacks_plan(result: "Result", path: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +16,7 @@ from bandc.cli.terminal import Exit
 
 if TYPE_CHECKING:
     from bandc.problems.instance import Instance
+    from bandc.problems.normalised import NormalisedTable
     from bandc.solving.result import Result
 
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": ""}
@@ -61,7 +63,9 @@ def solve(
     instance = arguments.instance_from(file, example)
     outputs.check(output, plot, spare=file)
     if normalised:
-        outputs.check_normalised(instance)
+        from bandc.problems.normalised import throughput
+
+        throughput(instance)  # refuses an instance that has no such table
     options = {
         "engine": engine,
         "formulation": formulation,
@@ -127,16 +131,21 @@ def _status(result: "Result", sought: object) -> Exit:
 def _show(
     instance: "Instance", result: "Result", *, as_json: bool, normalised: bool = False
 ) -> None:
-    shares = outputs.normalised(instance, result) if normalised else None
+    shares = None
+    if normalised and result.plan is not None:
+        from bandc.problems.normalised import normalised_table
+
+        shares = normalised_table(instance, result.plan)
     if as_json:
-        terminal.say_json(result.to_dict() | ({"normalised": shares} if normalised else {}))
+        extra = {"normalised": shares and asdict(shares)} if normalised else {}
+        terminal.say_json(result.to_dict() | extra)
     else:
         _print(instance, result, shares)
     for warning in result.warnings:
         terminal.complain("warning", warning)
 
 
-def _print(instance: "Instance", result: "Result", shares: list[list[str]] | None) -> None:
+def _print(instance: "Instance", result: "Result", shares: "NormalisedTable | None") -> None:
     from bandc.solving import summary
 
     size = f"{instance.problem}, {len(instance.items)} x {len(instance.periods)}"
@@ -151,7 +160,12 @@ def _print(instance: "Instance", result: "Result", shares: list[list[str]] | Non
         terminal.table(summary.plan_rows(result.plan, instance.periods), summary.PLAN_HEADER)
     if shares:
         terminal.say()
-        terminal.table(shares[1:], shares[0], right=range(1, len(shares[0])))
+        rows = [[_cell(entry) for entry in row] for row in shares.rows]
+        terminal.wide_table(rows, shares.header, names=2)
     if any(each.calls or each.cuts for each in result.separators.values()):
         terminal.say()
         terminal.table(summary.separator_rows(result), summary.SEPARATOR_HEADER, right=range(1, 5))
+
+
+def _cell(entry: str | float | None) -> str:
+    return "" if entry is None else f"{entry:.2f}" if isinstance(entry, float) else str(entry)

@@ -6,6 +6,7 @@ Users' text is never read as markup, and a reader that goes away does not change
 import io
 import json
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
@@ -71,6 +72,18 @@ def table(
     for row in cells:
         grid.add_row(*row)
     _render(grid)
+
+
+def wide_table(rows: Sequence[Sequence[str]], header: Sequence[str], *, names: int) -> None:
+    """Print numbers in as many blocks as the terminal needs, each led by ``names`` columns."""
+    widths = [2 + max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    room = shutil.get_terminal_size().columns if is_terminal(sys.stdout) else _UNWRAPPED
+    count = max((room - sum(widths[:names])) // max(widths[names:]), 1)
+    for first in range(names, len(header), count):
+        head, *body = ([*row[:names], *row[first : first + count]] for row in (header, *rows))
+        if first > names:
+            say()
+        table(body, head, right=range(names, len(head)))
 
 
 def is_terminal(stream: TextIO | None) -> bool:

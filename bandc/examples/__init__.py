@@ -5,8 +5,8 @@ from pathlib import Path
 from bandc.errors import unknown
 
 EXAMPLES = {
-    "bottles": ("clsd", "glass bottles; changing the colour costs more than changing the mould"),
-    "paints": ("dlsp", "one tank of paint a shift; dark to light needs a shift of cleaning"),
+    "bottles": ("clsd", "a glass line whose changeovers depend on the sequence"),
+    "paints": ("dlsp", "one tank of paint a shift; going back to a light one needs cleaning"),
     "bakery": ("clsp", "frozen dough with setup times, backlog and overtime"),
     "yoghurt": ("clspl", "a filler that keeps its setup overnight"),
     "cables": ("plsp", "an extruder with at most one changeover in each half of a day"),

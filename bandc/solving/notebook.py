@@ -1,0 +1,27 @@
+"""A result as HTML, for notebooks."""
+
+from html import escape
+
+from bandc.problems.notebook import html_table, page, section
+from bandc.solving import summary
+from bandc.solving.result import Result
+
+_OPEN_ROWS = 30
+_MOST_ROWS = 500
+
+
+def result_html(result: Result) -> str:
+    """Return the verdict, the figures, the plan, and what each separator did."""
+    notes = [result.message, *(f"Warning: {warning}" for warning in result.warnings)]
+    parts = [f"<p>{escape(note)}</p>" for note in notes if note]
+    parts.append(html_table(summary.figures(result)))
+    if result.plan is not None:
+        rows = summary.plan_rows(result.plan)
+        if len(rows) > _MOST_ROWS:
+            rows[_MOST_ROWS:] = [("…", f"{len(rows) - _MOST_ROWS} more rows")]
+        plan = html_table(rows, summary.PLAN_HEADER)
+        parts.append(section("plan", plan, opened=len(rows) <= _OPEN_ROWS))
+    if result.separators:
+        table = html_table(summary.separator_rows(result), summary.SEPARATOR_HEADER, align="right")
+        parts.append(section("separators", table, opened=True))
+    return page(result.name or "", summary.verdict(result), *parts)
