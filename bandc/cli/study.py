@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bandc.cli import terminal
 from bandc.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def run(
         raise InputError("give a folder for the runs with --out DIR")
     planned = design(file)
     for note in planned.notes:
-        typer.echo(f"note: {note}", err=True)
+        terminal.complain("note", note)
     if out is None or dry_run:
         _describe(planned, out, workers, retry_failed)
         return
@@ -52,12 +53,12 @@ def run(
         with ProgressBar(planned) as progress:
             running.execute(planned, out, workers, scheduler, retry_failed, progress)
     except KeyboardInterrupt:
-        typer.echo(f"The finished runs are in {out}; the same command resumes.", err=True)
+        terminal.complain("note", f"the finished runs are in {out}; the same command resumes")
         raise
     try:
         reporting.require_libraries()
     except InputError as error:
-        typer.echo(f"The runs are in {out}, but no report is written: {error}", err=True)
+        terminal.complain("warning", f"the runs are in {out}, but there is no report: {error}")
         return
     _show(reporting.write_report(out))
 
@@ -88,33 +89,25 @@ def _describe(planned: "Design", out: Path | None, workers: int, retry_failed: b
     arms, instances, seeds = (
         dict.fromkeys(head[name] for head in planned.runs) for name in ("arm", "instance", "seed")
     )
-    typer.echo(
+    terminal.say(
         f"{len(planned.jobs)} runs (instances: {len(instances)}, arms: {len(arms)}, "
         f"seeds: {len(seeds)}), {len(jobs)} to do."
     )
-    typer.echo("\n".join(f"  {arm}" for arm in arms))
+    terminal.say("\n".join(f"  {arm}" for arm in arms))
     worst = duration(running.worst_case(jobs, workers))
-    typer.echo(f"Worst case, {workers} at a time and each to its time limit: {worst}.")
+    terminal.say(f"Worst case, {workers} at a time and each to its time limit: {worst}.")
 
 
 def _show(written: "Report") -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
     arms = written.tables["arms"]
     shown = [k for k, column in enumerate(arms.columns) if column.heading in _HEADLINE]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for k in shown:
-        table.add_column(arms.columns[k].heading, justify="right" if k else "left", overflow="fold")
-    for row in arms.cells():
-        table.add_row(*(Text(row[k]) for k in shown))
-    Console().print(table)
+    header = [arms.columns[k].heading for k in shown]
+    rows = ([row[k] for k in shown] for row in arms.cells())
+    terminal.table(rows, header, right=range(1, len(shown)))
     for note in written.notes:
-        typer.echo(f"note: {note}", err=True)
+        terminal.complain("note", note)
     if failures := written.tables["failures"].rows:
-        typer.echo(f"warning: {len(failures)} of the runs failed; see the report", err=True)
+        terminal.complain("warning", f"{len(failures)} of the runs failed; see the report")
     if refuted := written.tables["disagreements"].rows:
-        typer.echo(f"error: arms disagree: a plan refutes {len(refuted)} of the runs", err=True)
-    typer.echo(f"Report: {written.page}")
+        terminal.complain("error", f"arms disagree: a plan refutes {len(refuted)} of the runs")
+    terminal.say(f"Report: {written.page}")

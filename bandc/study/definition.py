@@ -58,11 +58,16 @@ def define(study: Source) -> Definition:
     path = Path(study)
     text = read_text(path)
     with naming(str(path)):
-        try:
-            data = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid TOML: {error}") from None
-        return _definition(data, path.stem, path.absolute().parent)
+        return _definition(_parsed(text), path.stem, path.absolute().parent)
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        if "\xa0" in text:  # as when pasted from a web page
+            return _parsed(text.replace("\xa0", " "))
+        raise InputError(f"not valid TOML: {error}") from None
 
 
 def listed(value: Any) -> list[Any]:

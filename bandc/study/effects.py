@@ -8,12 +8,14 @@ import numpy as np
 
 from bandc.study.arms import EVERY
 from bandc.study.definition import Choices, is_setting
-from bandc.study.measures import NODE_SHIFT, TIME_SHIFT, Measures, percent
+from bandc.study.measures import Measures, percent
 from bandc.study.plugins import is_plugin
 from separators.arrays import Floats
 
 RESAMPLES = 2000
 CONFIDENCE = 95
+TIME_NOISE = 0.01
+"""Seconds added to both sides of a ratio. A larger shift would hide gains on quick instances."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,11 @@ class Pair:
     change: str
     before: str
     after: str
+
+    @property
+    def having(self) -> str:
+        """The one of the two that has the separator."""
+        return self.after if self.change == "added alone" else self.before
 
 
 @dataclass(frozen=True)
@@ -50,8 +57,8 @@ class Effect:
 
 def effects(measures: Measures) -> list[Effect]:
     """Return each separator's effect when added alone and when left out."""
-    log_time = np.log(measures.seconds + TIME_SHIFT)
-    log_nodes = np.log(measures.nodes + NODE_SHIFT)
+    log_time = np.log(measures.seconds + TIME_NOISE)
+    log_nodes = np.log(measures.nodes + 1)
     root = measures.of("root_bound")
     ran: dict[str, set[str]] = defaultdict(set)
     for run in measures.runs:

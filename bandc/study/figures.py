@@ -52,7 +52,7 @@ def root_bound_by_round(ax: Axes, measures: Measures) -> bool:
     """The mean progress of the root loop; a loop that has ended keeps its last bound."""
     longest = max(len(run["rounds"]) for run in measures.runs)
     rounds = np.unique(np.linspace(0, max(longest, 1), _MOST_ROUNDS).round().astype(int))
-    bounds = [measures.of(lambda run, k=k: _bound_after(run, k)) for k in rounds]  # type: ignore[misc]
+    bounds = np.moveaxis(measures.of(lambda run: _bounds_after(run, rounds)), -1, 0)
     has_plans = common_cases(measures.closed(bounds[-1])).any()
     progress = measures.closed if has_plans else measures.lift
     curves = np.array([common_mean(progress(bound)) for bound in bounds])
@@ -73,10 +73,13 @@ def head_to_head(ax: Axes, measures: Measures, first: int, second: int) -> bool:
     if not ran.any():
         return False
     both = (measures.finished[:, [first, second]] == 1).all(axis=1)
-    ax.scatter(*seconds[both].T, s=22, alpha=0.6, linewidths=0, label="both finished")
+    x, y = seconds.T
+    ax.scatter(x[both], y[both], s=22, alpha=0.6, linewidths=0, label="both finished")
     if (ran & ~both).any():
         unfinished = "one did not: at its limit"
-        ax.scatter(*seconds[ran & ~both].T, s=26, marker="x", color="tab:red", label=unfinished)
+        ax.scatter(
+            x[ran & ~both], y[ran & ~both], s=26, marker="x", color="tab:red", label=unfinished
+        )
     ends = (seconds[ran].min() / 1.5, seconds[ran].max() * 1.5)
     ax.plot(ends, ends, color="0.5", linewidth=0.8, label="equal times")
     ax.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal")
@@ -119,10 +122,9 @@ def _staircases(
     _legend(ax, measures, arms)
 
 
-def _bound_after(run: Record, rounds: int) -> Any:
-    if run["root_bound"] is None or rounds >= max(len(run["rounds"]), 1):
-        return run["root_bound"]
-    return run["rounds"][rounds - 1]["bound"] if rounds else run["lp_bound"]
+def _bounds_after(run: Record, rounds: Any) -> Any:
+    bounds = [run["lp_bound"], *(each["bound"] for each in run["rounds"][:-1]), run["root_bound"]]
+    return np.array(bounds, dtype=np.float64).take(rounds, mode="clip")
 
 
 def _style(arm: int) -> dict[str, Any]:

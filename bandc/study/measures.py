@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -35,16 +36,21 @@ class Measures:
         instances = _numbered([run["instance_id"] for run in runs])
         self._rows = _numbered([(run["instance_id"], run["seed"]) for run in runs])
         self._columns = _numbered([run["arm"] for run in runs])
+        self._fields: dict[Any, Floats] = {}
         self.instance_count = max(instances) + 1
         self.instance = np.zeros(max(self._rows) + 1, dtype=np.int64)
         """The number of each case's instance."""
         self.instance[self._rows] = instances
 
-    def of(self, value: str | Callable[[Record], Any]) -> Floats:
-        """Return a field of the runs, or a function of them, as case x arm."""
-        array = np.full((len(self.instance), len(self.arms)), np.nan)
-        values = [run[value] if isinstance(value, str) else value(run) for run in self.runs]
-        array[self._rows, self._columns] = np.array(values, dtype=np.float64)
+    def of(self, figure: str | Callable[[Record], Any]) -> Floats:
+        """Return a field of the runs, or a function of them, as case x arm (x its own axis)."""
+        if figure in self._fields:
+            return self._fields[figure]
+        read = itemgetter(figure) if isinstance(figure, str) else figure
+        values = np.array([read(run) for run in self.runs], dtype=np.float64)
+        array = np.full((len(self.instance), len(self.arms), *values.shape[1:]), np.nan)
+        array[self._rows, self._columns] = values
+        self._fields[figure] = array
         return array
 
     @cached_property

@@ -70,7 +70,7 @@ def effects_table(measures: Measures) -> Table:
         return Interval(estimate.value, estimate.low, estimate.high)
 
     columns = [
-        *map(Column, ("Separator", "Change", "From", "To")),
+        *map(Column, ("Separator", "Change", "Arm that has it")),
         Column("Instances", "d"),
         Column("Solved", "+d"),
         Column("Time ratio", ".2f"),
@@ -80,7 +80,7 @@ def effects_table(measures: Measures) -> Table:
     ]
     rows = [
         [
-            *(e.pair.separator, e.pair.change, e.pair.before, e.pair.after),
+            *(e.pair.separator, e.pair.change, e.pair.having),
             *(e.time_ratio.count, e.solved, cell(e.time_ratio)),
             *(cell(e.node_ratio), e.node_ratio.count, cell(e.root_bound)),
         ]
@@ -88,7 +88,7 @@ def effects_table(measures: Measures) -> Table:
     ]
     explanation = (
         "Arms that differ in one separator, paired by instance. Ratios are geometric means of "
-        "after over before, each shifted as for the arms, so below 1 is a gain; nodes are compared "
+        "after over before, so below 1 is a gain; nodes are compared "
         f"where both solved. In brackets: {CONFIDENCE} % bootstrap intervals over the instances."
     )
     return Table("effects", "What each separator buys", explanation, columns, rows)

@@ -1,7 +1,7 @@
 """The process that forks each run and enforces its limits from outside.
 
-It imports everything once and never solves, so forking it is cheap and safe. It has a session of
-its own, and thus outlives a killed study long enough to kill the run.
+It imports everything once and never solves, so forking it is cheap and safe. It has a process
+group of its own, and thus outlives a killed study long enough to kill the run.
 """
 
 import faulthandler
@@ -25,7 +25,7 @@ from bandc.study.store import plain
 
 _WARM_UP_SECONDS = 900.0
 _POLL_SECONDS = 0.1
-_OUTPUT_BYTES = 2000
+_OUTPUT_BYTES = 8000
 
 
 def serve(study: Connection) -> None:

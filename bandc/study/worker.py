@@ -83,7 +83,7 @@ class _Supervisor:
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=self._errors,
-                start_new_session=True,
+                process_group=0,
             )
 
     @property

@@ -1,0 +1,5 @@
+import os
+
+
+def make(model):
+    os._exit(3)

@@ -1,0 +1,91 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+
+import bandc
+from bandc import study
+from bandc.study.design import design
+from bandc.study.running import execute
+from tests.study.support import (
+    BANDC,
+    TINY,
+    UNRULY,
+    WAITING,
+    all_ended,
+    lines,
+    started,
+    wait_for,
+    waiting_run,
+)
+
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Yield the scheduler's address, the workers by process id, and their $GATE."""
+    tmp_path = tmp_path_factory.mktemp("cluster")
+    pytest.importorskip("distributed")
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            command = (sys.executable, "-m", "dask", *arguments, *LOOPBACK)
+            process = started(*command, gate=tmp_path, cwd=tmp_path, stderr=subprocess.DEVNULL)
+            return stack.enter_context(process)
+
+        file = tmp_path / "scheduler.json"
+        dask("scheduler", "--port", 0, "--scheduler-file", file)
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        options = ("--nthreads", 1, "--no-nanny", "--local-directory", tmp_path)
+        workers = [dask("worker", address, *options) for _ in range(2)]
+        yield address, {worker.pid: worker for worker in workers}, tmp_path
+
+
+def test_a_study_without_shared_files_survives_a_killed_worker(tmp_path, cluster):
+    address, workers, gate = cluster
+    shutil.rmtree(gate / "taken", ignore_errors=True)
+    home = tmp_path / "home"
+    home.mkdir()
+    shutil.copy(UNRULY, home / "mine.py")
+    instances = [bandc.generate("almada-lobo", items=3, periods=3, seed=seed) for seed in (1, 2)]
+    for k, instance in enumerate(instances):
+        bandc.write(instance, home / f"{k}.json")
+    sets = [["ls"], [f"{home}/mine.py:Waits"], [f"{home}/mine.py:Crashes"]]
+    planned = design({"instances": [f"{home}/*.json"], "grid": {"separators": sets}})
+    shutil.rmtree(home)
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(execute, planned, tmp_path / "out", scheduler=address)
+        run, child = waiting_run(gate)
+        supervisor = run.parent()
+        workers[supervisor.ppid()].kill()
+        running.result()
+    wait_for(lambda: all_ended([run, child, supervisor]))
+    assert sorted(line["key"] for line in lines(tmp_path / "out")) == sorted(planned.jobs)
+    runs = study.frame(tmp_path / "out")
+    assert list(runs.status) == ["optimal", "optimal", "failed"] * 2
+    optima = [bandc.solve(instance).objective for instance in instances for _ in range(2)]
+    assert list(runs.objective.dropna()) == pytest.approx(optima, rel=1e-4)
+
+
+def test_a_killed_study_takes_its_runs_off_the_workers(tmp_path, cluster):
+    address, _, gate = cluster
+    shutil.rmtree(gate / "taken", ignore_errors=True)
+    (tmp_path / "study.toml").write_text(WAITING)
+    command = (*BANDC, "study", "run", tmp_path / "study.toml", "--out", tmp_path)
+    with started(*command, "--scheduler", address, gate=gate):
+        processes = waiting_run(gate)
+    wait_for(lambda: all_ended(processes))
+
+
+@pytest.mark.parametrize("options", [{"scheduler": ""}, {"scheduler": "x", "workers": 2}])
+def test_workers_and_a_scheduler_exclude_each_other(tmp_path, options):
+    with pytest.raises(bandc.InputError, match="either workers"):
+        study.run({"instances": [TINY]}, tmp_path, **options)
