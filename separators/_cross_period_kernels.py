@@ -82,7 +82,7 @@ def _support(x: Floats, state: Ints, changeover: Ints) -> tuple[Ints, Ints, Ints
 def _augment(
     graph: Any, items: int, item: int, t: int, k: int, enough: float, inside: Bools, scratch: Ints
 ) -> float:
-    """Send more flow to the item's nodes of ``t..k``. If not ``enough``, mark the cut's sink side."""
+    """Send more flow to the item's nodes of ``t..k``. Short of ``enough``, mark the sink side."""
     first, following, tail, residual, supply = graph
     queue, used = scratch[0], scratch[1]
     low, high, total = t * items, (k + 1) * items, 0.0

@@ -16,7 +16,7 @@ from separators.arrays import Bools, Floats
 _SHARE = 0.1
 """Of the tree's pivots, what the heuristics may spend while they find nothing."""
 _HOPELESS_SHARE = 1.0
-"""The same while the gap is so wide, for the effort so far, that a plan matters more than a proof."""
+"""The same while the gap stays so wide that a plan matters more than a proof."""
 _NODES = 30
 """Of one neighbourhood."""
 

@@ -1,6 +1,7 @@
 """Capacitated lot sizing with sequence-dependent setups and carry-over."""
 
 from bandc.problems.clsd import cuts, formulations, instance, plan
+from bandc.problems.clsd.annealing import annealing, start
 from bandc.problems.clsd.five_step import five_step
 from bandc.problems.clsd.generator import almada_lobo
 from bandc.problems.problem import Formulation, Problem
@@ -17,11 +18,11 @@ PROBLEM = Problem(
         )
         for name, build in (("cutset", formulations.build_cutset), ("mtz", formulations.build_mtz))
     },
-    start=five_step,
+    start=start,
     engine="tree",
     load=instance.load,
     elastic="cutset",
-    methods={"five-step": five_step},
+    methods={"five-step": five_step, "annealing": annealing},
     generators={"almada-lobo": almada_lobo},
     warnings=instance.warnings,
 )
