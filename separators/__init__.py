@@ -5,8 +5,9 @@ engine and can be tested alone. Public are the names in ``__all__``; the modules
 """
 
 from separators.cut import Cut, Separator
+from separators.discrete_wagner_whitin import DiscreteWagnerWhitin
 from separators.ls import LS
 from separators.subtour import Subtour
 from separators.wagner_whitin import WagnerWhitin
 
-__all__ = ["LS", "Cut", "Separator", "Subtour", "WagnerWhitin"]
+__all__ = ["LS", "Cut", "DiscreteWagnerWhitin", "Separator", "Subtour", "WagnerWhitin"]

@@ -10,6 +10,8 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import update_wrapper
@@ -43,13 +45,22 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, update_wrapper(_Kernel(function), function))
 
 
+def is_compiled(function: Callable[..., Any], *arguments: Any) -> bool:
+    """Whether a kernel can run at once. If not, another process starts to compile it."""
+    return cast(_Kernel, function).poll(arguments)
+
+
 class _NotCached(BaseException):
     """Numba is about to compile."""
 
 
 class _RefuseToCompile(event.Listener):
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
     def on_start(self, _: object) -> None:
-        raise _NotCached
+        if threading.get_ident() == self._thread:
+            raise _NotCached
 
     def on_end(self, _: object) -> None:
         pass
@@ -61,32 +72,35 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.dispatcher: Any = inner(function)
         self._place = (function.__module__, function.__name__)
-        self._ready = False
+        self._ready = bool(numba.config.DISABLE_JIT)
+        self._compiler: subprocess.Popen[bytes] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._ready:
             check = deadline_check.get()
-            if check is not None and not numba.config.DISABLE_JIT:
+            while check is not None and not self.poll(arguments):
                 check()
-                self._load(tuple(numba.typeof(argument) for argument in arguments), check)
+                time.sleep(0.02)
             self._ready = True
         return self.dispatcher(*arguments)
 
-    def _load(self, signature: tuple[Any, ...], check: Callable[[], None]) -> None:
-        with suppress(_NotCached), event.install_listener("numba:compile", _RefuseToCompile()):
-            self.dispatcher.compile(signature)
-            return
-        compiler = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, *self._place, pickle.dumps(signature).hex()],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        while compiler.returncode is None:
-            check()
-            with suppress(subprocess.TimeoutExpired):
-                compiler.wait(0.05)
+    def poll(self, arguments: tuple[Any, ...]) -> bool:
+        if self._compiler is not None:
+            self._ready = self._compiler.poll() is not None
+        elif not self._ready:
+            signature = tuple(numba.typeof(argument) for argument in arguments)
+            with suppress(_NotCached), event.install_listener("numba:compile", _RefuseToCompile()):
+                self.dispatcher.compile(signature)
+                self._ready = True
+                return True
+            self._compiler = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, *self._place, pickle.dumps(signature).hex()],
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+        return self._ready
 
 
 if __name__ == "__main__":

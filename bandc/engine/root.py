@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc.engine.highs_lp import HighsLp
-from bandc.engine.lp import Basis, Outcome, Solution
+from bandc.engine.lp import Basis, Lp, Outcome, Solution
 from bandc.engine.search import Search
+from bandc.engine.solvers import make_lp
 from bandc.engine.statistics import Round
 from separators import tolerances
 from separators.arrays import Ints
@@ -38,8 +39,8 @@ def root_loop(search: Search, *, converge: bool = False) -> Root | None:
     Returns None if nothing is left to search.
     """
     matrix, separation = search.matrix, search.separation
-    lp = HighsLp(matrix, search.pool, search.clock)
-    solution = lp.solve(matrix.lower, matrix.upper, math.inf)
+    lp: Lp = HighsLp(matrix, search.pool, search.clock)
+    solution = lp.solve(matrix.lower, matrix.upper, math.inf, True)
     if solution.outcome is Outcome.OPTIMAL:
         search.lp_bound = search.root_bound = solution.bound
     elif solution.outcome is not Outcome.CUT_OFF:
@@ -47,12 +48,15 @@ def root_loop(search: Search, *, converge: bool = False) -> Root | None:
         search.message = "the LP relaxation " + ("is unbounded" if unbounded else "failed to solve")
         return None
     search.prove(solution.bound)
+    if not converge and solution.outcome is Outcome.OPTIMAL:
+        basis, lp = lp.basis(), make_lp(search)
+        lp.restore(basis)
     upfront = cuts = separation.upfront()
     bounds: list[float] = []
     while solution.outcome is Outcome.OPTIMAL:
         if len(cuts):
             lp.add(cuts)
-            solution = lp.solve(matrix.lower, matrix.upper, math.inf)
+            solution = lp.solve(matrix.lower, matrix.upper, math.inf, True)
             _record(search, solution)
             if solution.outcome is not Outcome.OPTIMAL:
                 break
@@ -65,7 +69,7 @@ def root_loop(search: Search, *, converge: bool = False) -> Root | None:
         if not len(cuts) and search.is_integral(solution.x):
             cuts = np.setdiff1d(separation.enforce(search.rounded(solution.x)), lp.cuts)
         if not len(cuts):
-            solution = lp.solve(matrix.lower, matrix.upper, math.inf)
+            solution = lp.solve(matrix.lower, matrix.upper, math.inf, True)
             break
     if solution.outcome is not Outcome.OPTIMAL:
         if solution.outcome is not Outcome.CUT_OFF:

@@ -83,6 +83,9 @@ class Formulation:
     """Why it cannot model an instance, if so."""
     heuristic: Callable[[Model[Any], Floats, Context], Plan | None] | None = None
     """From an LP solution to a plan, if it finds one; called at the root and now and then."""
+    searches: bool = False
+    """Whether ``build`` usually finds the proof itself. It is then no default for a solve whose
+    options speak of engines, separators or the tree."""
 
 
 @dataclass(frozen=True)

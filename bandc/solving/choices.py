@@ -16,6 +16,7 @@ _SEARCH_ONLY = (
     *("engine", "formulation", "separators", "node_limit", "threads", "heuristics"),
     *("debug_plan", "branching", "node_selector"),
 )
+_TUNING = ("engine", "separators", "node_limit", "branching", "node_selector")
 _NOT_FOR_BOUNDS = ("method", "node_limit", "start", "branching", "node_selector", "on_incumbent")
 
 
@@ -36,7 +37,8 @@ def validate(instance: Instance, bound_only: bool = False, **given: Any) -> Setu
         setup = Setup(options, engine, (), settings, None, method, own)
         setup.refuse_strays([method])
         return setup
-    formulation = formulation_name(instance, options.formulation)
+    tuned = bound_only or method != "exact" or bool(settings) or any(_given(options, _TUNING))
+    formulation = formulation_name(instance, options.formulation, for_engine=tuned)
     for name in _names(options.separators):
         family = problem.formulations[formulation].separators.get(name)
         if family is not None and (reason := family.refusal(instance)):
@@ -52,11 +54,15 @@ def validate(instance: Instance, bound_only: bool = False, **given: Any) -> Setu
     return setup
 
 
-def formulation_name(instance: Instance, name: str | None) -> str:
+def formulation_name(instance: Instance, name: str | None, *, for_engine: bool = True) -> str:
     """Return the named formulation if it fits the instance, or the first that does."""
     formulations = problem_of(instance).formulations
     if name is None:
-        fitting = (key for key, each in formulations.items() if not each.refusal(instance))
+        fitting = (
+            key
+            for key, each in formulations.items()
+            if not (each.refusal(instance) or (for_engine and each.searches))
+        )
         name = next(fitting, next(iter(formulations)))
     if name not in formulations:
         raise unknown(f"formulation of {instance.problem}", name, formulations)
@@ -77,7 +83,10 @@ def _names(separators: Any) -> list[str]:
 
 
 def _refuse(options: Options, names: tuple[str, ...], who: str) -> None:
+    for name in _given(options, names):
+        raise InputError(f"{who} cannot honour the option {name!r}")
+
+
+def _given(options: Options, names: tuple[str, ...]) -> list[str]:
     defaults = Options()
-    for name in names:
-        if getattr(options, name) != getattr(defaults, name):
-            raise InputError(f"{who} cannot honour the option {name!r}")
+    return [name for name in names if getattr(options, name) != getattr(defaults, name)]

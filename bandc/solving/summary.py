@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from bandc.engine.statistics import Progress
@@ -10,7 +10,6 @@ from bandc.problems.plan import Plan, Step
 from bandc.solving.result import Result
 
 SEPARATOR_HEADER = ("separator", "calls", "cuts", "at the root", "seconds")
-PLAN_HEADER = ("period", "plan (-> marks a setup)")
 
 _SHORT_LIST = 12
 """A longer list among a method's figures is left to the JSON form."""
@@ -42,7 +41,8 @@ def verdict(result: Result) -> str:
     """Return the status, with what stopped the search."""
     bounded = result.status == "unknown" and result.method is None and result.bound is not None
     status = "bound found" if bounded else result.status
-    return status + (f", stopped by the {result.stopped}" if result.stopped else "")
+    cause = "Ctrl-C" if result.stopped == "interrupt" else f"the {result.stopped}"
+    return f"{status}, stopped by {cause}" if result.stopped else status
 
 
 def figures(result: Result) -> list[tuple[str, str]]:
@@ -73,11 +73,19 @@ def separator_rows(result: Result) -> list[tuple[str, ...]]:
     ]
 
 
+def plan_header(plan: Plan) -> tuple[str, str]:
+    """Return the titles of a plan's columns, with the signs that it uses."""
+    steps = [step for period in plan.periods for step in period]
+    signs = ["item: quantity"] + ["-> setup"] * any(step.kind == "setup" for step in steps)
+    signs += ["[micro-period]"] * any(step.micro_period for step in steps)
+    return "period", f"plan ({', '.join(signs)})"
+
+
 def plan_rows(plan: Plan, periods: Sequence[str] | None = None) -> list[tuple[str, str]]:
-    """Return a row per period, under ``PLAN_HEADER``. Periods that are alike share one."""
+    """Return a row per period, under its header. Periods that are alike share one."""
     names = periods or [str(t + 1) for t in range(len(plan.periods))]
     rows = [] if plan.initial_setup is None else [("start", f"set up for {plan.initial_setup}")]
-    described = zip(names, map(_sequence, plan.periods), strict=True)
+    described = zip(names, map(_period, plan.periods), strict=True)
     for text, group in itertools.groupby(described, key=lambda row: row[1]):
         alike = [name for name, _ in group]
         if len(alike) == 1:
@@ -87,7 +95,15 @@ def plan_rows(plan: Plan, periods: Sequence[str] | None = None) -> list[tuple[st
     return rows
 
 
-def _sequence(steps: Sequence[Step]) -> str:
+def _period(steps: Sequence[Step]) -> str:
+    parts = itertools.groupby(steps, key=lambda step: step.micro_period)
+    texts = (
+        _sequence(run) if part is None else f"[{part}] {_sequence(run)}" for part, run in parts
+    )
+    return "  ".join(texts) or "-"
+
+
+def _sequence(steps: Iterable[Step]) -> str:
     text, previous = "", None
     for (kind, item), run in itertools.groupby(steps, key=lambda step: (step.kind, step.item)):
         if kind == "setup":
@@ -96,7 +112,7 @@ def _sequence(steps: Sequence[Step]) -> str:
             named = "" if previous == ("setup", item) else f"{',' * bool(text)} {item}"
             text += f"{named}: {number(math.fsum(step.quantity for step in run), 6)}"
         previous = kind, item
-    return text.strip() or "-"
+    return text.strip()
 
 
 def _details(details: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bandc.engine.lp import AT_LOWER, AT_UPPER, BASIC
-from bandc.engine.simplex._factor import TINY, backward, factorise, forward
+from bandc.engine.simplex._factor import TINY, backward, factorise, forward, forward_updates
 from bandc.engine.simplex.work import (
     COLUMNS,
     CUT_OFF,
@@ -201,9 +201,6 @@ def iterate(lp: Compact, lu: Factor, cutoff: float, pivots: int) -> int:
             norm += rho[i] * rho[i]
         add_column(lp, q, 1.0, column)
         forward(lu, m, column)
-        pivot = column[r]
-        if not abs(pivot - alpha[q]) <= 1e-6 * abs(pivot):
-            return FAILED
         if flips:
             for k in range(flips):
                 v = np.int64(listed[k])
@@ -213,6 +210,10 @@ def iterate(lp: Compact, lu: Factor, cutoff: float, pivots: int) -> int:
                 status[v], move[v] = AT_LOWER + AT_UPPER - status[v], -move[v]
             forward(lu, m, change)
         forward(lu, m, rho)
+        forward_updates(lu, m, column, rho, change)
+        pivot = column[r]
+        if not abs(pivot - alpha[q]) <= 1e-6 * abs(pivot):
+            return FAILED
         if dual[q] * move[q] < 0.0:
             lp.shifted[q] -= dual[q]
             dual[q] = 0.0

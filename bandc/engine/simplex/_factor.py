@@ -249,27 +249,26 @@ def _markowitz(dense: Any, in_column: Any, row_size: Ints, column_size: Ints) ->
         least = min(least, column_size[b])
     best, r, c, tried = _DONE, -1, -1, 0
     for b in range(len(column_size)):
-        if column_size[b] > least + 1:
+        if column_size[b] != least:
             continue
         largest = 0.0
-        for p in range(column_size[b]):
+        for p in range(least):
             largest = max(largest, abs(dense[in_column[b, p], b]))
         if largest < _SINGULAR:
             return -1, -1
-        for p in range(column_size[b]):
+        for p in range(least):
             a = np.int64(in_column[b, p])
-            fill = (row_size[a] - 1) * (column_size[b] - 1)
-            if fill < best and abs(dense[a, b]) >= _THRESHOLD * largest:
-                best, r, c = fill, a, b
-        tried += column_size[b] == least
-        if tried == 4 or best <= (least - 1) * (least - 1):
+            if row_size[a] < best and abs(dense[a, b]) >= _THRESHOLD * largest:
+                best, r, c = row_size[a], a, b
+        tried += 1
+        if tried == 4 or least == 1 or best <= least:
             break
     return r, c
 
 
 @leaf
 def forward(lu: Factor, m: int, x: Floats) -> None:
-    """Solve ``B z = x`` in place."""
+    """Solve ``B z = x`` in place, for the basis as it was factorised."""
     start, index, value = lu.lower
     lower_row, order, diagonal = lu.lower_row, lu.order, lu.diagonal
     for k in range(lu.size[LOWERS]):
@@ -284,14 +283,30 @@ def forward(lu: Factor, m: int, x: Floats) -> None:
             x[r] = entry = x[r] * diagonal[k]
             for e in range(start[r], start[r + 1]):
                 x[index[e]] -= entry * value[e]
-    eta, eta_row = lu.eta, lu.eta_row
-    for k in range(lu.size[ETAS]):
-        r = eta_row[k]
-        if abs(x[r]) > TINY:
-            entry = x[r] / eta[k, r]
+
+
+@leaf
+def forward_updates(lu: Factor, m: int, x: Floats, y: Floats, z: Floats) -> None:
+    """Finish three forward solves with the updates, reading each pair of updates once."""
+    eta, eta_row, count = lu.eta, lu.eta_row, lu.size[ETAS]
+    for k in range(0, count, 2):
+        one, two = eta[k], eta[min(k + 1, count - 1)]
+        r, s, paired = eta_row[k], eta_row[min(k + 1, count - 1)], k + 1 < count
+        a, b, c = x[r] / one[r], y[r] / one[r], z[r] / one[r]
+        cross, scale = one[s] - (r == s), paired / two[s]
+        d, e, f = (x[s] - a * cross) * scale, (y[s] - b * cross) * scale, (z[s] - c * cross) * scale
+        if abs(a) + abs(b) + abs(d) + abs(e) > TINY:
             for i in range(m):
-                x[i] -= entry * eta[k, i]
-            x[r] = entry
+                u, v = one[i], two[i]
+                x[i] -= a * u + d * v
+                y[i] -= b * u + e * v
+            x[r], y[r] = x[r] + a, y[r] + b
+            x[s], y[s] = x[s] + d, y[s] + e
+        if abs(c) + abs(f) > TINY:
+            for i in range(m):
+                z[i] -= c * one[i] + f * two[i]
+            z[r] += c
+            z[s] += f
 
 
 @leaf

@@ -1,4 +1,7 @@
-"""The entry points of the compiled simplex: compact an LP, solve it, probe it."""
+"""The entry points of the compiled simplex: compact an LP, solve it, probe it.
+
+Numba's cache notices changes to this file only: delete it after editing the other two.
+"""
 
 from typing import Any
 

@@ -11,10 +11,14 @@ from bandc.engine.matrix import Matrix
 from bandc.engine.pool import Pool
 from bandc.engine.simplex import _solve, work
 from separators.arrays import Floats, Ints
+from separators.jit import is_compiled
 
-MAX_ROWS = 8000
-"""Its dense vectors and nucleus stop paying on larger LPs."""
+_MAX_ROWS = 20_000
+_PATIENT = 45.0
+"""With fewer seconds left, HiGHS stands in while the simplex is first compiled."""
 _PERTURBATION = 2e-7
+_STALE = 0.3
+"""With more fixed columns per row in the basis, slacks replace them at once."""
 _SLICE = 1000
 """Pivots between looks at the clock."""
 
@@ -43,6 +47,7 @@ class SimplexLp:
         self._work = work.allocate(1, columns, 1)
         self._bound: float | None = None
         """Of the last solve, if its factors can be probed."""
+        self._patient = clock.remaining > _PATIENT
         self._highs: HighsLp | None = None
 
     def add(self, cuts: Ints) -> None:
@@ -63,13 +68,19 @@ class SimplexLp:
         low, high = np.maximum(lower, self._box[0]), np.minimum(upper, self._box[1])
         if (low > high).any():
             return Solution(Outcome.CUT_OFF, math.inf)
+        stale = np.flatnonzero((low == high) & (self._status[: len(low)] == BASIC))
+        if len(stale) > _STALE * len(self._model_rows):
+            self._status[stale] = AT_LOWER
         x, reduced_cost = low.copy(), np.zeros(len(low))
         for _ in range(2 + 20 * len(self._status) // _SLICE):
             self._clock.check()
             if not self._load(low, high):
                 break
             state = (self._status, self._weights, x, reduced_cost)
-            outcome, bound = _solve.solve(*self._work, *state, float(cutoff), exact, _SLICE)
+            arguments = (*self._work, *state, float(cutoff), exact, _SLICE)
+            if not (self._patient or is_compiled(_solve.solve, *arguments)):
+                break
+            outcome, bound = _solve.solve(*arguments)
             self.pivots += int(self._work[0].size[work.PIVOTS])
             if outcome == work.CUT_OFF:
                 return Solution(Outcome.CUT_OFF, bound)
@@ -81,11 +92,12 @@ class SimplexLp:
         return self._fall_back(lower, upper, cutoff)
 
     def probe(self, column: int, lower: float, upper: float, cutoff: float, pivots: int) -> float:
-        if self._bound is None:
-            return -math.inf
         low, high = max(lower, self._box[0][column]), min(upper, self._box[1][column])
-        limit = min(pivots, work.PROBE_PIVOTS)
-        gain, done = _solve.probe(*self._work, column, float(low), float(high), cutoff, limit)
+        limits = (float(low), float(high), float(cutoff), min(pivots, work.PROBE_PIVOTS))
+        arguments = (*self._work, column, *limits)
+        if self._bound is None or not (self._patient or is_compiled(_solve.probe, *arguments)):
+            return -math.inf
+        gain, done = _solve.probe(*arguments)
         self.pivots += done
         return self._bound + gain
 
@@ -102,7 +114,7 @@ class SimplexLp:
         pool, rows = self._pool.rows, np.concatenate([self._model_rows, self.cuts])
         arrays = (pool.start, pool.index, pool.value, pool.lower, pool.upper)
         data = (arrays, rows, self._costs, self._matrix.offset, lower, upper, self._status)
-        if len(rows) > 2 * MAX_ROWS:
+        if len(rows) > _MAX_ROWS:
             return False
         if _solve.compact(self._work[0], *data):
             return True
@@ -115,7 +127,8 @@ class SimplexLp:
         self._bound = None
         highs = self._highs = self._highs or HighsLp(self._matrix, self._pool, self._clock)
         highs.restore(self.basis())
-        solution = highs.solve(lower, upper, cutoff)
+        before, solution = highs.pivots, highs.solve(lower, upper, cutoff)
+        self.pivots += highs.pivots - before
         if solution.outcome is Outcome.OPTIMAL:
             self.restore(highs.basis())
         return solution

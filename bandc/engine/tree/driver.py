@@ -5,18 +5,21 @@ import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from bandc.engine.lp import Lp
+from bandc.engine._bound_kernels import fix_by_reduced_cost
+from bandc.engine.highs_lp import HighsLp
 from bandc.engine.root import Root
 from bandc.engine.search import Search
-from bandc.engine.tree._bound_kernels import fix_by_reduced_cost
+from bandc.engine.solvers import make_lp
 from bandc.engine.tree.branching import PseudoCosts
 from bandc.engine.tree.heuristics import Heuristics
-from bandc.engine.tree.node_lp import node_lp
 from bandc.engine.tree.nodes import Node, OpenNodes
 from bandc.engine.tree.settings import TreeSettings
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.views import NodeView
 from bandc.engine.tree.worker import Worker
+
+_LASTING = 1000
+"""Pivots after which even a small model is worth the compiled simplex."""
 
 
 def run(search: Search, root: Root) -> None:
@@ -33,6 +36,7 @@ class _Driver:
         queue = None if search.controls.node_selector is None else OpenNodes(self._key)
         self._tree = Tree(self._top, search.matrix.lower.copy(), search.matrix.upper.copy(), queue)
         self._fixed_for = math.inf
+        self._lasting: set[Worker] = set()
         self._failed = threading.Event()
         self._looking = threading.Lock()
         self._heuristics = Heuristics(search, self._top)
@@ -57,14 +61,12 @@ class _Driver:
 
     def _explore(self) -> None:
         try:
-            worker = Worker(self._search, self._lp(), self._costs, self._settings)
+            lp = make_lp(self._search, self._settings.lp)
+            worker = Worker(self._search, lp, self._costs, self._settings)
             self._tree.explore(worker, self._proceed)
         except BaseException:
             self._failed.set()
             raise
-
-    def _lp(self) -> Lp:
-        return node_lp(self._search, self._root, self._settings.lp)
 
     def _key(self, node: Node, number: int) -> object:
         selector = self._search.controls.node_selector
@@ -80,6 +82,10 @@ class _Driver:
         limit = search.controls.node_limit
         if self._failed.is_set() or search.closed or (limit is not None and tree.nodes >= limit):
             return False
+        if between_plunges and worker.lp.pivots > _LASTING and worker not in self._lasting:
+            self._lasting.add(worker)
+            if isinstance(worker.lp, HighsLp):
+                worker.lp = make_lp(search, self._settings.lp, lasting=True)
         if between_plunges and search.controls.heuristics:
             self._look_for_plans(worker)
         return True

@@ -6,9 +6,9 @@ import numpy as np
 
 from bandc.engine.root import Root
 from bandc.engine.search import Search
+from bandc.engine.solvers import make_lp
 from bandc.engine.tree.branching import PseudoCosts
 from bandc.engine.tree.neighbourhoods import fixed_to, search_within
-from bandc.engine.tree.node_lp import node_lp
 from bandc.engine.tree.nodes import Node
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.worker import Worker
@@ -20,7 +20,7 @@ class Windows:
 
     def __init__(self, search: Search, root: Root) -> None:
         self._search, self._root, self._settings = search, root, search.controls.settings
-        self._lp = node_lp(search, root, self._settings.lp)
+        self._lp = make_lp(search, self._settings.lp)
         self._costs = PseudoCosts(len(search.matrix.cost))
 
     def improve(self, free: Bools, nodes: int) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bandc.engine._bound_kernels import fix_by_reduced_cost, propagate
 from bandc.engine.lp import Lp, Outcome, Solution
 from bandc.engine.search import Search
-from bandc.engine.tree._bound_kernels import fix_by_reduced_cost, propagate
 from bandc.engine.tree.branching import Choice, PseudoCosts, branches
 from bandc.engine.tree.nodes import Branch, Changes, Node
 from bandc.engine.tree.settings import TreeSettings
