@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bandc.engine.clock import Stop
+from bandc.engine.clock import Clock, Stop
 from bandc.engine.external.messages import (
     IMPROVEMENT,
     Incumbent,
@@ -25,8 +25,12 @@ _TOLERANCES = (tolerances.LP_FEASIBILITY, tolerances.PLAN_FEASIBILITY)
 _CRASHES = 3
 _OBJECTIVE_SIZE = 1e3
 """The solvers compare objectives by absolute tolerances, so small ones are scaled up to this."""
+_ROOM = 1e-4 * _OBJECTIVE_SIZE
 _SCOUT_SHARE = 0.3
-_SCOUT_PATIENCE = 30.0
+_SCOUT_PATIENCE = 3.0
+"""Seconds of silence after which a scout counts as hung; more on a model that is slow to solve."""
+_CIRCLES = 500
+"""A solver that sends the same point this often in a row is stuck."""
 
 
 class Audit:
@@ -40,6 +44,7 @@ class Audit:
         self._search, self._name, self._solver = search, name, solver
         self._rows, self._size = set(root.cuts.tolist()), abs(root.solution.bound)
         self._tightened = self._crashes = 0
+        self._patience = max(_SCOUT_PATIENCE, 3 * search.clock.elapsed)
 
     @property
     def open(self) -> bool:
@@ -53,8 +58,8 @@ class Audit:
         nodes = nodes if left is None else min(nodes, math.ceil(_SCOUT_SHARE * left))
         job = self._job(nodes, lazy=True, cuts=cuts)
         try:
-            return not job.run(search.clock.remaining * _SCOUT_SHARE, _SCOUT_PATIENCE)
-        except Lost:
+            return not job.run(search.clock.share(_SCOUT_SHARE), self._patience)
+        except (Lost, Stop):
             return False
 
     def prove(self, *, cuts: bool) -> None:
@@ -62,7 +67,7 @@ class Audit:
         search = self._search
         before = len(self._rows), search.cutoff
         try:
-            self._job(self._nodes_left(), lazy=False, cuts=cuts).run(search.clock.remaining)
+            self._job(self._nodes_left(), lazy=False, cuts=cuts).run(search.clock)
         except Lost as loss:
             self._crashes += 1
             if self._crashes >= _CRASHES:
@@ -85,10 +90,12 @@ class Audit:
         size = abs(search.cutoff) if math.isfinite(search.cutoff) else self._size
         scale = 2.0 ** math.ceil(math.log2(_OBJECTIVE_SIZE / np.clip(size, 0.1, _OBJECTIVE_SIZE)))
         matrix = search.with_rows(np.array(sorted(self._rows), np.int64))
+        # A cutoff just below the optimum invites solutions that beat it within tolerances only.
+        cutoff = search.cutoff + _ROOM / scale if self._tightened else search.threshold
         task = Task(
             solver=self._solver,
             matrix=replace(matrix, cost=matrix.cost * scale, offset=0.0),
-            cutoff=(search.threshold - matrix.offset) * scale,
+            cutoff=(cutoff - matrix.offset) * scale,
             start=search.x,
             priority=controls.priority,
             tolerance=_TOLERANCES[self._tightened],
@@ -99,31 +106,34 @@ class Audit:
             lazy=lazy,
             cuts=cuts,
         )
-        return _Job(search, task, scale, self._rows)
+        return _Job(search, task, scale, cutoff, self._rows)
 
 
 class _Job:
     """The parent's side of one task. It adds the required rows that it meets to ``rows``."""
 
-    def __init__(self, search: Search, task: Task, scale: float, rows: set[int]) -> None:
+    def __init__(
+        self, search: Search, task: Task, scale: float, cutoff: float, rows: set[int]
+    ) -> None:
         self._search, self._task, self._scale, self._rows = search, task, scale, rows
         self._present = np.array(sorted(rows), np.int64)
         self._nodes_before = search.nodes or 0
-        self._ceiling = search.threshold
+        self._ceiling = cutoff
         """What the solver prunes with, so the most that it can prove."""
         self._seen: set[int] = set()
         self._stop_at = math.inf
         self._late = False
+        self._last, self._repeats = b"", 0
 
-    def run(self, seconds: float, patience: float = math.inf) -> bool:
+    def run(self, clock: Clock, patience: float = math.inf) -> bool:
         """Return whether the solver ran out of nodes to explore."""
-        search, clock = self._search, self._search.clock
+        search, seconds = self._search, clock.remaining
         # The solvers get no time limit: one that strikes within an LP can pass for infeasibility.
         # They are asked to stop a little early, to hand in what they have, and killed at the limit.
-        self._stop_at = clock.elapsed + max(0.95 * seconds, seconds - 0.2)
+        self._stop_at = search.clock.elapsed + max(0.95 * seconds, seconds - 0.2)
         end = perform(self._task, self._answer, clock, patience)
         self._note(Status(end.nodes, math.inf if end.exhausted else -math.inf))
-        if self._late and not (self._task.lazy or search.closed):
+        if self._late and not search.closed:
             raise Stop
         return end.exhausted
 
@@ -154,6 +164,10 @@ class _Job:
             self._examine(x, repair=True)
 
     def _separate(self, point: Point) -> Ints:
+        last, self._last = self._last, point.x.tobytes()
+        self._repeats = self._repeats + 1 if last == self._last else 0
+        if self._repeats > _CIRCLES:
+            raise Lost("went round in circles")
         if point.integral:
             return self._examine(point.x, repair=False)
         return self._search.separation.tighten(point.x, self._present, point.depth, point.round)
@@ -165,7 +179,8 @@ class _Job:
         if (np.diff(search.pool.rows.take(cuts).start) == 0).any():
             search.prove(math.inf)
         elif (repair or not len(cuts)) and self._objective(x) < search.cutoff:
-            if not search.submit(x) and len(cuts):
+            kept = search.submit(x)
+            if len(cuts) and not kept:
                 search.try_heuristic(x)
         self._rows.update(cuts.tolist(), range(first_new, search.pool.count))
         return cuts

@@ -2,8 +2,9 @@
 
 import math
 import os
+import tempfile
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import IO, Any
 
 import mip
 import numpy as np
@@ -24,11 +25,14 @@ ffi.cdef("""
     typedef int (*cbc_progress_info_callback)(Cbc_Model *, const Cbc_ProgressInfo *, void *);
     void Cbc_setProgressCallback(Cbc_Model *, cbc_progress_info_callback, void *);
     int Cbc_getNodeCount(Cbc_Model *);
-    int Cbc_isNodeLimitReached(Cbc_Model *);
 """)
 
 _EXHAUSTED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE)
 _STOPPED = (mip.OptimizationStatus.FEASIBLE, mip.OptimizationStatus.NO_SOLUTION_FOUND)
+_ROOT_PASSES = 5
+"""The root loop has run already; CBC's own 100 passes would take most of the time."""
+_NO_DUAL_FIXING = 1 << 30
+"""Stops ``CbcModel::resolve`` from fixing columns as if no row could be added later."""
 
 
 def solve(task: Task, ask: Ask) -> End:
@@ -41,7 +45,9 @@ def solve(task: Task, ask: Ask) -> End:
     handle, callbacks = model.solver._model, _callbacks(reporter, model.num_cols)
     cbclib.Cbc_setProgressCallback(handle, callbacks[0], ffi.NULL)
     cbclib.Cbc_addIncCallback(handle, callbacks[1], ffi.NULL)
-    status = model.optimize(max_nodes=mip.INT_MAX if task.node_limit is None else task.node_limit)
+    with tempfile.TemporaryFile("w+") as file:
+        _prioritise(model, task, file)
+        status = model.optimize(max_nodes=task.node_limit or mip.INT_MAX)
     nodes = cbclib.Cbc_getNodeCount(handle)
     if model.num_solutions:
         ask(Incumbent(_array(cbclib.Cbc_getColSolution(handle), model.num_cols)))
@@ -123,7 +129,10 @@ def _configure(model: mip.Model, task: Task) -> None:
     model.integer_tol, model.infeas_tol, model.opt_tol = task.tolerance, task.tolerance, 1e-7
     model.cuts = -1 if settings.cuts else 0
     model.preprocess = -1 if settings.preprocess else 0
+    model.cut_passes = _ROOT_PASSES
     parameters = {
+        "strategy": "easy",  # No restart: it goes on in an inner search with other columns.
+        "moreMipOptions": _NO_DUAL_FIXING,
         "randomCbcSeed": task.seed + 1,
         "increment": IMPROVEMENT,
         "depthMiniBab": -999,  # Its nodes are not counted, and it calls no separator.
@@ -138,6 +147,19 @@ def _configure(model: mip.Model, task: Task) -> None:
         parameters["cutoff"] = task.cutoff  # As text: `model.cutoff` is rounded to six digits.
     for name, value in parameters.items():
         cbc_set_parameter(model.solver, name, str(value))
+
+
+def _prioritise(model: mip.Model, task: Task, file: IO[str]) -> None:
+    """CBC takes branching priorities from a file only, and branches on the lowest first."""
+    if task.priority is None:
+        return
+    columns = np.flatnonzero(task.matrix.integer)
+    levels, ranks = np.unique(-task.priority[columns], return_inverse=True)
+    if len(levels) > 1:
+        file.write("number,priority\n")
+        file.writelines(f"{j},{rank + 1}\n" for j, rank in zip(columns, ranks, strict=True))
+        file.seek(0)
+        cbc_set_parameter(model.solver, "readPriorities", f"/dev/fd/{file.fileno()}")
 
 
 def _array(pointer: Any, count: int) -> Any:
