@@ -4,17 +4,13 @@ from bandc.problems.flowshop import checker, integrated
 from bandc.problems.flowshop.generator import furtado
 from bandc.problems.flowshop.hierarchical import hierarchical
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.problem import Formulation, Problem
+from bandc.problems.problem import Problem
 
 PROBLEM = Problem(
     instance=FlowshopInstance,
     check=checker.check,
-    formulations={
-        "integrated": Formulation(
-            integrated.build, integrated.decode, integrated.encode, integrated.FAMILIES
-        )
-    },
-    start=lambda instance, context: None,
+    formulations={"integrated": integrated.INTEGRATED},
+    start=integrated.start,
     engine="tree",
     load=lambda instance: None,
     elastic=None,

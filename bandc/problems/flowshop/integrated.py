@@ -1,42 +1,55 @@
 """The exact model: how often each item follows each other one, in each period.
 
-Columns: ``lot``, ``setup``, ``stock``, ``backlog``, and ``succession`` (from, to, period), in which
-the last node is the empty shop. Balanced and connected counts are a sequence, and their delays add
-up to its makespan. The subtour separator keeps them connected.
+Columns: ``lot``, ``setup``, ``stock``, ``backlog``, ``jobs``, and ``succession`` (from, to,
+period), whose last node is the empty shop. Balanced and connected counts are a sequence, and their
+delays add up to its makespan. The subtour separator keeps them connected.
 """
+
+from contextlib import suppress
 
 import numpy as np
 
+from bandc import _limits
 from bandc._settings import Natural
+from bandc.problems.flowshop.hierarchical import hierarchical
+from bandc.problems.flowshop.improvement import Improver
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.flowshop.schedule import EMPTY, plan_of, sequences_of, walk
+from bandc.problems.flowshop.rounding import rounded
+from bandc.problems.flowshop.schedule import EMPTY, counts_of, plan_of, sequences_of, walk
 from bandc.problems.model import Builder, Model, assign
 from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, Family
+from bandc.problems.problem import Context, Family, Formulation, MethodFailedError
 from bandc.problems.stock import stock_balance
 from separators import Subtour
-from separators.arrays import Floats, Ints, values
+from separators.arrays import ABSENT, Floats, Ints, values
 from separators.backlog import BacklogLS, BacklogWagnerWhitin
 from separators.subtour import Backend
 
 
-def build(instance: FlowshopInstance, builder: Builder, context: Context) -> None:
+def refusal(instance: FlowshopInstance) -> str | None:
+    too_many = instance.delay.size * len(instance.periods) > _limits.COLUMNS
+    return f"it would have more than {_limits.COLUMNS} columns" if too_many else None
+
+
+def build(instance: FlowshopInstance, builder: Builder, context: Context) -> Improver:
     """The paper's objective and (1), with the exact makespan in place of (2)."""
     shape, largest = instance.demand.shape, instance.largest_lot
     lot = builder.columns(
         "lot", shape, cost=instance.unit_cost, upper=largest, integer=True, priority=1
     )
     setup = builder.columns(
-        "setup", shape, cost=instance.setup_cost, upper=largest > 0, integer=True, priority=2
+        "setup", shape, cost=instance.setup_cost, upper=largest > 0, integer=True, priority=1
     )
     stock_balance(builder, instance, lot, backlog_cost=instance.backlog_cost, final_backlog=True)
     succession = _succession_columns(instance, builder)
     _jobs_are_successions(builder, lot, succession)
     _lots_need_setups(builder, lot, largest, setup, succession)
     _makespan(instance, builder, succession)
+    _count_jobs(instance, builder, lot)
     costs = (instance.unit_cost, instance.setup_cost, instance.holding_cost, instance.backlog_cost)
     if not any((each % 1).any() for each in (instance.net_demand, *costs)):
         builder.objective_step = 1.0
+    return Improver(instance, context.seed)
 
 
 def _succession_columns(instance: FlowshopInstance, builder: Builder) -> Ints:
@@ -70,6 +83,14 @@ def _makespan(instance: FlowshopInstance, builder: Builder, succession: Ints) ->
             builder.row([(succession[:, :, t], instance.delay)], "<=", capacity)
 
 
+def _count_jobs(instance: FlowshopInstance, builder: Builder, lot: Ints) -> None:
+    """The jobs up to each period. A branch on one lot only moves its fraction to another item."""
+    most = np.cumsum(instance.most_jobs)
+    jobs = builder.columns("jobs", most.shape, upper=most, integer=True, priority=2)
+    for t in range(len(jobs)):
+        builder.row([(jobs[t], 1), (jobs[t - 1] if t else ABSENT, -1), (lot[:, t], -1)], "==", 0)
+
+
 def decode(model: Model[FlowshopInstance], x: Floats) -> Plan:
     counts = np.rint(values(x, model.columns["succession"])).astype(np.int64)
     return plan_of(model.instance, map(walk, counts.transpose(2, 0, 1)))
@@ -77,13 +98,32 @@ def decode(model: Model[FlowshopInstance], x: Floats) -> Plan:
 
 def encode(model: Model[FlowshopInstance], plan: Plan, x: Floats) -> None:
     columns = model.columns
-    counts = np.zeros(columns["succession"].shape)
-    for t, sequence in enumerate(sequences_of(model.instance, plan)):
-        np.add.at(counts, (np.append(EMPTY, sequence), np.append(sequence, EMPTY), t), 1)
+    sequences, nodes = sequences_of(model.instance, plan), len(columns["succession"])
+    counts = np.stack([counts_of(sequence, nodes) for sequence in sequences], axis=-1)
     lots = counts[:EMPTY].sum(axis=1)
     assign(x, columns["succession"], counts)
     assign(x, columns["lot"], lots)
     assign(x, columns["setup"], lots > 0)
+    assign(x, columns["jobs"], np.cumsum(lots.sum(axis=0)))
+
+
+def start(instance: FlowshopInstance, context: Context) -> None:
+    """Offer the empty plan, the hierarchical one, and what annealing makes of the best."""
+    context.offer(Plan([] for _ in instance.periods))
+    with suppress(MethodFailedError):
+        hierarchical(instance, context)
+    assert context.plan is not None
+    sequences, nodes = sequences_of(instance, context.plan), len(instance.delay)
+    counts = np.stack([counts_of(sequence, nodes) for sequence in sequences])
+    context.offer(Improver(instance, context.seed).improved(counts, 0.1, context.clock))
+
+
+def heuristic(model: Model[FlowshopInstance], x: Floats, context: Context) -> Plan:
+    """Round the successions of a point, and anneal them gently."""
+    by_period = values(x, model.columns["succession"]).transpose(2, 0, 1)
+    counts = np.stack([rounded(each, model.instance.delay) for each in by_period])
+    improver: Improver = model.data
+    return improver.improved(counts, improver.random_heat(), context.clock)
 
 
 def _subtour(model: Model[FlowshopInstance], *, backend: Backend = "compiled") -> Subtour:
@@ -104,8 +144,9 @@ def _wagner_whitin(
     return BacklogWagnerWhitin(model.instance.net_demand, *columns, p_max=p_max)
 
 
-FAMILIES = {
+_FAMILIES = {
     "ls": Family(_ls, places=("root", "tree")),
     "wagner-whitin": Family(_wagner_whitin),
     "subtour": Family(_subtour, required=True, places=("root", "tree")),
 }
+INTEGRATED = Formulation(build, decode, encode, _FAMILIES, refusal, heuristic)

@@ -65,8 +65,15 @@ def start_of(job: Step) -> float:
     return job.times[0] if job.times else 0.0
 
 
+def counts_of(sequence: Ints, nodes: int) -> Ints:
+    """From x to: how often each succession occurs, the empty shop being the last node."""
+    counts = np.zeros((nodes, nodes), dtype=np.int64)
+    np.add.at(counts, (np.append(EMPTY, sequence), np.append(sequence, EMPTY)), 1)
+    return counts
+
+
 def walk(successions: Ints) -> Ints:
-    """Return a sequence with the given counts of successions, the empty shop being the last node.
+    """Return a sequence with the given counts of successions.
 
     The counts must be balanced; a loop that the empty shop does not reach is left out.
     """
