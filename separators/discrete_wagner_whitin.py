@@ -19,8 +19,8 @@ class DiscreteWagnerWhitin:
     ``demand`` is item x period, 0 or 1, in units of one period's production, as ``stock`` is.
     ``state[t]`` is 1 whenever the item can be made in period ``t``, and ``startup[t]`` whenever the
     state is 1 there but not in the period before. All are column indices, item x period, with -1
-    for none; ``state`` and ``startup`` may have a last axis of columns that add up. ``p_max`` limits
-    ``p``. The most violated ``p`` is returned for each item and ``t``.
+    for none; ``state`` and ``startup`` may have a last axis of columns that add up. ``p_max``
+    limits ``p``. The most violated ``p`` is returned for each item and ``t``.
 
     >>> separator = DiscreteWagnerWhitin([[0, 1]], stock=[[0, 1]], state=[[2, 3]], startup=[[4, 5]])
     >>> [cut.indices.tolist() for cut in separator.separate(np.array([0.5, 0, 0.5, 0.5, 0.5, 0]))]

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from separators.arrays import Floats, Ints
+from bandc.problems.dlsp.network import Indices
+from separators.arrays import Floats
 from separators.jit import kernel
 
 _NEGLIGIBLE = 14.0
@@ -12,7 +13,9 @@ _NEGLIGIBLE = 14.0
 
 
 @kernel
-def distances(source: Ints, target: Ints, length: Floats, backward: bool, distance: Floats) -> None:
+def distances(
+    source: Indices, target: Indices, length: Floats, backward: bool, distance: Floats
+) -> None:
     """Complete the distances from, or ``backward`` to, the nodes that start with a finite one."""
     if backward:
         for a in range(len(source) - 1, -1, -1):
@@ -24,10 +27,10 @@ def distances(source: Ints, target: Ints, length: Floats, backward: bool, distan
 
 @kernel
 def soft_paths(
-    first_arc: Ints,
-    source: Ints,
+    first_arc: Indices,
+    source: Indices,
     cost: Floats,
-    event: Ints,
+    event: Indices,
     price: Floats,
     paths: int,
     temperature: float,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bandc.engine.clock import Clock
 from separators.arrays import Floats
 
 _MEMORY = 12
@@ -19,11 +20,13 @@ def ascend(
     evaluations: int,
     enough: float,
     goal: float,
+    clock: Clock,
 ) -> Floats:
     """Return a better point than ``x``. ``function`` gives the value and the gradient.
 
     The first step is ``scale`` times the gradient. It stops after so many ``evaluations``, when
-    the last few steps together gained less than ``enough``, or at a value above ``goal``.
+    the last few steps together gained less than ``enough``, at a value above ``goal``, or when
+    the clock has run out.
     """
     value, gradient = function(x)
     pairs: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
@@ -31,7 +34,7 @@ def ascend(
     direction, length = scale * gradient, 1.0
     for _ in range(evaluations):
         slope = float(direction @ gradient)
-        if not slope > 0 or length < 1e-8 or value > goal:
+        if not slope > 0 or length < 1e-8 or value > goal or clock.expired:
             break
         step = length * direction
         reached, slopes = function(x + step)

@@ -4,7 +4,6 @@ A state is the machine's node and the units made of each item so far. Its *estim
 the later periods plus the relaxation's distances, which no plan through it undercuts.
 """
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +11,8 @@ import numpy as np
 
 from bandc.engine.clock import Clock
 from bandc.problems.dlsp.lagrangian import Relaxation
-from separators.arrays import Floats, Ints
+from bandc.problems.dlsp.network import Indices
+from separators.arrays import Floats
 
 _GROUPS_AT_ONCE = 100_000
 _BYTES = 900_000_000
@@ -21,7 +21,7 @@ _HISTORY = 30_000_000
 
 
 class Outcome(NamedTuple):
-    schedule: Ints | None
+    schedule: Indices | None
     """The best one found under the limit."""
     bound: float
     """No plan is cheaper, up to rounding: the least of its cost, the limit and what was dropped."""
@@ -31,11 +31,11 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Layer:
-    slots: Ints
+    slots: Indices
     """Rows of a slot per item, which the states share."""
-    row: Ints
-    node: Ints
-    parent: Ints
+    row: Indices
+    node: Indices
+    parent: Indices
     cost: Floats
 
 
@@ -51,7 +51,7 @@ def search(relaxation: Relaxation, limit: float, width: int, clock: Clock) -> Ou
     nodes = np.arange(len(network.machine.state), dtype=np.int32)
     complete = (network.first_slot[None, 1:] - 1).astype(np.int16)
     layer = _Layer(complete, np.zeros_like(nodes), nodes, nodes, np.zeros(len(nodes)))
-    history: list[tuple[Ints, Ints]] = []
+    history: list[tuple[Indices, Indices]] = []
     bound, stored = limit, 0
     for period in reversed(range(network.normal.periods)):
         history.append((layer.node, layer.parent))
@@ -70,7 +70,7 @@ def search(relaxation: Relaxation, limit: float, width: int, clock: Clock) -> Ou
     return Outcome(network.machine.state[walk], min(bound, cost), bound >= cost)
 
 
-def _forget_dead_ends(history: list[tuple[Ints, Ints]]) -> int:
+def _forget_dead_ends(history: list[tuple[Indices, Indices]]) -> int:
     for k in range(len(history) - 1, 0, -1):
         (node, parent), (older_node, older_parent) = history[k], history[k - 1]
         alive = np.zeros(len(older_node), dtype=bool)
@@ -86,6 +86,7 @@ class _Stepper:
         self._distance, self._width, self._clock = relaxation.distance, width, clock
         self._first_arc = np.searchsorted(network.arcs.target, np.arange(network.sinks[0] + 1))
         self._source = network.arcs.source % network.width
+        self._nodes = (network.machine.item, network.machine.mode)
         self._salt = np.random.default_rng(0).integers(2**62, size=network.first_slot[-1])
         room = 2 * width + len(network.machine.state)
         self._found, self._values = np.empty((room, 3), np.int32), np.empty((room, 2))
@@ -95,31 +96,31 @@ class _Stepper:
         from bandc.problems.dlsp._beam_kernels import step_back
 
         network, found, values = self._network, self._found, self._values
-        slots, *entries = self._take_back(layer, period)
-        nodes = (layer.node, network.machine.item, network.machine.mode)
+        groups = self._take_back(layer, period)
         arcs = (self._first_arc[(period + 1) * network.width :], self._source, network.arcs.cost)
-        data = (slots, *entries, *nodes, *arcs, self._distance[period * network.width :])
-        group = count = 0
-        while group < len(slots):
+        distance = self._distance[period * network.width :]
+        most = int(network.first_slot[:-1].sum()) + period
+        data = (groups, layer.node, self._nodes, arcs, distance, most)
+        group, count, last = 0, 0, len(groups[0])
+        while group < last:
             self._clock.check()
-            end = min(group + _GROUPS_AT_ONCE, len(slots))
-            group, count = step_back(group, end, *data, limit, count, found, values)
-            if count > self._width and (group < end or end == len(slots)):
+            end = min(group + _GROUPS_AT_ONCE, last)
+            group, count = step_back((group, end), *data, limit, (found, values, count))
+            if count > self._width and (group < end or end == last):
                 count, limit = self._keep_best(count)
         row, node, parent = (found[:count, k].copy() for k in range(3))
-        return _Layer(slots, row, node, parent, values[:count, 0].copy()), limit
+        return _Layer(groups[0], row, node, parent, values[:count, 0].copy()), limit
 
-    def _take_back(self, layer: _Layer, period: int) -> tuple[Ints, Ints, Ints, Floats]:
+    def _take_back(self, layer: _Layer, period: int) -> tuple[Indices, Indices, Indices, Floats]:
         from bandc.problems.dlsp._beam_kernels import take_back
 
         network, entries = self._network, 2 * len(layer.node)
-        table = np.full(2 ** math.ceil(math.log2(entries + 1)), -1, np.int32)
+        hashing = (np.full(2 ** entries.bit_length(), -1, np.int32), self._salt)
         slots = np.empty((entries, network.normal.items), np.int16)
-        (head, link), total = np.empty((2, entries), np.int32), np.empty(entries)
+        links = (np.empty(entries, np.int32), np.empty(entries, np.int32), np.empty(entries))
         states = (layer.slots, layer.row, layer.node, layer.cost)
-        data = (network.machine.item, network.machine.mode, network.first_slot)
-        made = (network.unit_cost[period], self._salt, table, slots, head, link, total)
-        return slots[: take_back(*states, *data, *made)], head, link, total
+        units = (network.first_slot, network.unit_cost[period])
+        return slots[: take_back(states, self._nodes, *units, hashing, (slots, *links))], *links
 
     def _keep_best(self, count: int) -> tuple[int, float]:
         """Keep the best states, in their order. Return their count and the best other estimate."""

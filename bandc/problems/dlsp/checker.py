@@ -43,11 +43,11 @@ def _initial_setup(instance: DLSP, plan: Plan, ledger: Ledger) -> int:
 
 
 def _check_surplus(instance: DLSP, ledger: Ledger) -> None:
-    surplus = ledger.production.sum(axis=1) - instance.net_demand.sum(axis=1)
-    spare = (surplus - instance.rate >= -shortage_allowance(instance)) & ledger.production.any(1)
+    made, needed = ledger.production.sum(axis=1), instance.net_demand.sum(axis=1)
+    spare = made - instance.rate >= needed - shortage_allowance(instance)
     for item in np.flatnonzero(spare).tolist():
         cause = "it is made in more periods than its demand needs"
-        ledger.violate("surplus", cause, item, amount=surplus[item])
+        ledger.violate("surplus", cause, item, amount=made[item] - needed[item])
 
 
 class _Machine:

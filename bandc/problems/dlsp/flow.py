@@ -37,7 +37,7 @@ def write(builder: Builder, instance: DLSP, normal: Normal, allowed: Bools | boo
 def _conserve_flow(
     builder: Builder, normal: Normal, state: Ints, before: Ints, changeover: Ints
 ) -> None:
-    """(5) and (6): a state is left by one changeover and reached by one, from itself if it stays."""
+    """(5) and (6): a state is left and reached by one changeover each, which may be to itself."""
     for i, t in np.ndindex(state.shape):
         builder.row([(before[i, t], 1), (changeover[i, :, t], -1)], "==", 0)
         builder.row([(state[i, t], 1), (common.arriving(normal, changeover, i, t), -1)], "==", 0)

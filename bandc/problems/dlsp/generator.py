@@ -43,8 +43,8 @@ def gicquel(
     units = round(utilisation * periods)
     if units < items:
         raise InputError(
-            f"gicquel: a utilisation of {utilisation:g} over {periods} periods gives {units} units, "
-            f"too few for {items} items"
+            f"gicquel: a utilisation of {utilisation:g} over {periods} periods gives {units} "
+            f"units, too few for {items} items"
         )
     holding_cost = rng.integers(5, 11, items)
     cost = rng.integers(100, 201, (items + 1, items + 1))

@@ -18,6 +18,8 @@ _EVALUATIONS = 400
 _ENOUGH = 0.005
 """Per period and unit of temperature, the gain at which an ascent has stalled."""
 _TREND = 6.0
+_TIME_SHARE = 0.5
+"""The most of the time left that one ascent may take, so that a time limit leaves a bound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,21 @@ def _signed(prices: Floats) -> Floats:
     return np.concatenate([prices.ravel(), -prices.ravel(), [0.0]])
 
 
-def better_prices(
+def tightened(relaxed: Relaxation, limit: float, temperature: float, clock: Clock) -> Relaxation:
+    """Return the relaxation of the plans under ``limit``, at better prices."""
+    clock.check()
+    network = relaxed.below(limit)
+    clock.check()
+    relaxed = relax(network, relaxed.prices)
+    clock.check()
+    if relaxed.bound >= limit:
+        return relaxed
+    prices = _better_prices(network, relaxed.prices, temperature, limit, clock.share(_TIME_SHARE))
+    clock.check()
+    return relax(network, prices)
+
+
+def _better_prices(
     network: Network, prices: Floats, temperature: float, goal: float, clock: Clock
 ) -> Floats:
     """Return prices that nearly maximise the smooth bound, or lift it above ``goal``.
@@ -92,14 +108,13 @@ def better_prices(
         return changed
 
     def function(x: Floats) -> tuple[float, Floats]:
-        clock.check()
         value, gradient = smooth(moved(x), temperature)
         shared = gradient[:, :, :WAITS].sum(axis=(1, 2))
         from_then = np.cumsum(shared[::-1])[::-1]
         return value, np.concatenate([gradient.ravel(), level * shared, trend * from_then])
 
     start, enough = np.zeros(prices.size + 2 * periods), _ENOUGH * temperature * periods
-    return moved(ascend(function, start, temperature, _EVALUATIONS, enough, goal))
+    return moved(ascend(function, start, temperature, _EVALUATIONS, enough, goal, clock))
 
 
 class _SmoothBound:

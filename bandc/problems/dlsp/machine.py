@@ -62,6 +62,7 @@ def machine_graph(normal: Normal) -> Machine:
     else:
         arcs += [arc for state in range(states) for arc in leaving(origin, state)]
 
+    arcs.sort(key=lambda arc: arc[1])
     node = np.arange(origin + 1 + longest.sum())
     waiting = (states <= node) & (node < origin)
     mode = np.select([node < items, waiting], [MAKING, WAITING], OFF)

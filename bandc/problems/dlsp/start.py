@@ -22,7 +22,7 @@ def start(instance: DLSP, context: Context) -> None:
         return
     offer_greedy_plans(instance, normal, context)
     small = fits(normal)
-    offer_annealed_plans(instance, normal, context, default_moves(normal) // (20 if small else 1))
+    offer_annealed_plans(instance, normal, context, default_moves(normal) // (40 if small else 1))
     if context.plan is None and small:
         for stage in stages(instance, normal, context):
             if stage.bound == math.inf:

@@ -11,10 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandc.engine.clock import Stop
+from bandc.errors import InputError
 from bandc.problems.dlsp import beam, common, flow
 from bandc.problems.dlsp.instance import DLSP
-from bandc.problems.dlsp.lagrangian import Relaxation, better_prices, relax
-from bandc.problems.dlsp.network import Network, build_network, fits
+from bandc.problems.dlsp.lagrangian import Relaxation, relax, tightened
+from bandc.problems.dlsp.network import Network, build_network, fits, most_states
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import changeovers, from_plan, to_plan
 from bandc.problems.model import Builder
@@ -22,6 +24,7 @@ from bandc.problems.problem import Context, Formulation
 from separators import tolerances
 from separators.arrays import Bools
 
+_FEW_STATES = 10_000
 _FIRST_WIDTH = 250
 _WIDENING = 4
 _COOLING = 3
@@ -44,42 +47,46 @@ def build(instance: DLSP, builder: Builder, context: Context) -> Normal:
                 return normal
             network = stage.network
     allowed = True if network is None else _changeovers_left(instance, network, context)
-    flow.write(builder, instance, normal, allowed)
+    try:
+        flow.write(builder, instance, normal, allowed)
+    except InputError:
+        if context.plan is None:
+            raise
+        context.warn("the model is too large for an exact search, so the plan is a heuristic's")
+        raise Stop from None
     return normal
 
 
 def stages(instance: DLSP, normal: Normal, context: Context) -> Iterator[Stage]:
     """Offer ever better plans and yield ever better bounds, until memory would run out.
 
-    The temperature falls while that lifts the bound; after that the search widens.
+    The temperature falls while that lifts the bound; after that the search widens. With few states
+    it starts wide enough for all, and needs no prices.
     """
-    clock, target = context.clock, _Target(normal, context)
-    relaxed = relax(build_network(normal), np.zeros((*normal.demand.T.shape, 3)))
+    target = _Target(normal, context)
+    relaxed = relax(
+        build_network(normal, context.clock), np.zeros((normal.periods, normal.items, 3))
+    )
     temperature = min(normal.typical_cost, target.limit()) / 4
-    width, coolings = _FIRST_WIDTH, 0
-    while True:
-        yield target.stage(relaxed, relaxed.bound)
-        before, limit = relaxed.bound, target.limit()
-        if before >= limit:
-            return
-        network = relaxed.below(limit)
-        relaxed = relax(network, relaxed.prices)
-        if relaxed.bound < limit:
-            relaxed = relax(
-                network, better_prices(network, relaxed.prices, temperature, limit, clock)
-            )
-        yield target.stage(relaxed, relaxed.bound)
-        outcome = beam.search(relaxed, target.limit(), width, clock)
+    priced = most_states(relaxed.network) > _FEW_STATES
+    width, coolings = _FIRST_WIDTH if priced else 2 * _FEW_STATES, 0
+    yield target.stage(relaxed, relaxed.bound)
+    while relaxed.bound < target.limit():
+        before = relaxed.bound
+        if priced:
+            relaxed = tightened(relaxed, target.limit(), temperature, context.clock)
+        outcome = beam.search(relaxed, target.limit(), width, context.clock)
         if outcome.schedule is not None:
             context.offer(to_plan(instance, normal, outcome.schedule))
-        yield target.stage(relaxed, outcome.bound)
+        yield target.stage(relaxed, max(relaxed.bound, outcome.bound))
         if outcome.exhaustive or width == beam.widest(normal.items):
             return
-        gap, gain = target.limit() - relaxed.bound, relaxed.bound - before
-        if coolings < _COOLINGS and max(gain, 0.3 * temperature * normal.periods) > 0.2 * gap:
+        to_gain = max(relaxed.bound - before, 0.3 * temperature * normal.periods)
+        if coolings < _COOLINGS and to_gain > 0.2 * (target.limit() - relaxed.bound):
             temperature, coolings = temperature / _COOLING, coolings + 1
         else:
             width = min(width * _WIDENING, beam.widest(normal.items))
+        priced = True
 
 
 class _Target:
@@ -120,4 +127,4 @@ def _changeovers_left(instance: DLSP, network: Network, context: Context) -> Boo
     return left.transpose(1, 2, 0)
 
 
-UNITS = Formulation(build, common.decode, common.encode, common.SEPARATORS)
+UNITS = Formulation(build, common.decode, common.encode, common.SEPARATORS, searches=True)
