@@ -10,7 +10,6 @@ from bandc.engine.engines import Engine
 from bandc.engine.external.audit import Audit
 from bandc.engine.root import Root
 from bandc.engine.search import Search
-from bandc.errors import InputError
 
 _SCOUT_NODES = 1000
 """Of the first search with lazy constraints. Each later one gets twice as many."""
@@ -29,11 +28,6 @@ class CbcSettings:
 def run(search: Search, root: Root) -> None:
     """Scout and prove in turns, until a proof needs no new row."""
     separation = search.separation
-    if search.controls.settings.preprocess and separation.in_tree:
-        raise InputError(
-            "cbc.preprocess cannot be honoured with separators in the tree, since it rewrites "
-            "the columns; set their 'where' to 'root'"
-        )
     audit = Audit(search, root, "CBC", "bandc.engine.external.cbc_solver")
     nodes = _SCOUT_NODES if separation.required and len(search.integers) else 0
     while audit.open:
@@ -43,4 +37,13 @@ def run(search: Search, root: Root) -> None:
             audit.prove(cuts=separation.in_tree)
 
 
-ENGINE = Engine(run, CbcSettings, parallel=False)
+def _refusal(settings: CbcSettings, cuts_in_tree: bool) -> str | None:
+    if settings.preprocess and cuts_in_tree:
+        return (
+            "cbc.preprocess cannot be honoured with separators in the tree, since it rewrites "
+            "the columns; set their 'where' to 'root'"
+        )
+    return None
+
+
+ENGINE = Engine(run, CbcSettings, parallel=False, refusal=_refusal)

@@ -22,4 +22,4 @@ def run(search: Search, root: Root) -> None:
         audit.prove(cuts=False)
 
 
-ENGINE = Engine(run, HighsSettings, cuts_in_tree=False)
+ENGINE = Engine(run, HighsSettings, cuts_in_tree=False, priorities=False)

@@ -13,6 +13,7 @@ from mip.cbc import cbc_set_parameter, cbclib, ffi
 from bandc.engine.external.child import Reporter
 from bandc.engine.external.messages import IMPROVEMENT, Ask, End, Incumbent, Point, Task
 from bandc.engine.matrix import Matrix, Rows
+from separators import tolerances
 
 # In libCbc's C interface, but not declared by python-mip.
 ffi.cdef("""
@@ -126,7 +127,8 @@ def _configure(model: mip.Model, task: Task) -> None:
     model.threads = 0  # 1 would start a worker thread, which crashes with callbacks.
     model.seed = task.seed + 1  # 0 would mean the time of day.
     model.max_mip_gap = model.max_mip_gap_abs = 0.0
-    model.integer_tol, model.infeas_tol, model.opt_tol = task.tolerance, task.tolerance, 1e-7
+    model.integer_tol = model.infeas_tol = task.tolerance
+    model.opt_tol = tolerances.LP_FEASIBILITY
     model.cuts = -1 if settings.cuts else 0
     model.preprocess = -1 if settings.preprocess else 0
     model.cut_passes = _ROOT_PASSES
@@ -142,7 +144,9 @@ def _configure(model: mip.Model, task: Task) -> None:
     if not settings.heuristics:
         parameters["heur"] = "off"
     if not settings.preprocess:
-        parameters["clqstr"] = "off"
+        parameters["clqstr"] = parameters["preRootLPStrenghtening"] = "off"
+    if task.tolerance < tolerances.LP_FEASIBILITY:
+        parameters["probingCuts"] = "off"  # They let rows be violated by 1e-6.
     if math.isfinite(task.cutoff):
         parameters["cutoff"] = task.cutoff  # As text: `model.cutoff` is rounded to six digits.
     for name, value in parameters.items():
