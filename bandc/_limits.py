@@ -16,6 +16,6 @@ VALUES = 10_000_000
 TABLES = 200
 """Sheets in a workbook, or CSV files in a folder."""
 TABLE_CELLS = 2_000_000
-"""Filled cells in the tables of one instance."""
+"""Cells in the tables of one instance."""
 SHEET_AREA = 100_000_000
 """Rows times columns, as a sheet claims them."""

@@ -21,7 +21,9 @@ from bandc.formats.text import check_count, decode, naming, read_bytes
 from bandc.problems.instance import Instance
 
 _SEPARATORS = ",;\t|"
-_HINT = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_END = "\x03"
+"""A last line of our own, which a quote that is left open swallows."""
+_HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t ]*\n', re.IGNORECASE)
 
 
 def read_folder(folder: Path) -> Instance:
@@ -61,17 +63,18 @@ def parse(place: str, text: str) -> Table:
     separator = hint[1] if hint else _separator(text)
     check_count(text.count(separator))
     check_cells(text.count("\n"))
+    body = "\n" + text[hint.end() :] if hint else text
     rows: Rows = []
     count = 0
     try:
-        for row in _reader("\n" + text[hint.end() :] if hint else text, separator):
+        for row in _reader(f"{body}\n{_END}", separator):
             count += len(row) - row.count("")
             check_cells(count)
-            if any("\n" in cell and separator in cell.partition("\n")[2] for cell in row[-1:]):
-                raise csv.Error("a quote is not closed")
             rows.append([csv_plain(cell) or None for cell in row])
     except csv.Error as error:
         raise InputError(f"{place}, row {len(rows) + 1}: {error}") from None
+    if rows.pop() != [_END]:
+        raise InputError(f"{place}, row {len(rows) + 1}: a quote is not closed")
     return Table(place, rows, separator)
 
 

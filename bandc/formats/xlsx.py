@@ -20,6 +20,7 @@ from bandc.formats.text import check_count, naming
 from bandc.problems.instance import Instance
 
 _MOST_ROWS = 2**20
+_DEEPEST = 1_000
 _MOST_PARTS = 5_000
 _DATA_PARTS = ("xl/worksheets/", "xl/sharedStrings", "xl/calcChain", "xl/pivotCache/", "xl/media/")
 _MOST_OTHER_TAGS = 500_000
@@ -105,15 +106,23 @@ def _unzipped(content: bytes) -> bytes:
         for part in parts:
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError("the workbook is compressed in a way that .xlsx does not allow")
-            before = tags
+            before, depth = tags, 0
             with source.open(part) as packed, target.open(part.filename, "w") as copy:
                 while chunk := packed.read(2**20):
                     tags += chunk.count(b"<")
                     check_count(tags)
+                    depth += _opened(chunk) if part.filename.endswith((".xml", ".rels")) else 0
+                    if depth > _DEEPEST:
+                        raise InputError(f"its XML is nested past the limit of {_DEEPEST} levels")
                     copy.write(chunk)
             if tags - before > _MOST_OTHER_TAGS and not part.filename.startswith(_DATA_PARTS):
                 raise InputError(f"{part.filename} is past the limit of {_MOST_OTHER_TAGS} tags")
     return plain.getvalue()
+
+
+def _opened(xml: bytes) -> int:
+    """Return roughly how many more tags open than close."""
+    return xml.count(b"<") - 2 * xml.count(b"</") - xml.count(b"/>")
 
 
 class _Workbook:
@@ -137,7 +146,7 @@ class _Workbook:
         with naming(table.place), _damage_refused():
             for r, row in enumerate(_rows(self._formulas[title])):
                 table.rows.append([cell.value for cell in row])
-                if found := [c for c, cell in enumerate(row) if cell.data_type == "f"]:
+                if row and (found := [c for c, cell in enumerate(row) if cell.data_type == "f"]):
                     formulas[r] = found
             missing = self._calculate(title, table, formulas) if formulas else None
         if missing:
@@ -161,13 +170,10 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
         limit = f"the limit of {_limits.SHEET_AREA} cells"
         raise InputError(f"it claims {rows} rows and {columns} columns, past {limit}")
     sheet.reset_dimensions()
-    spanned = filled = 0
+    cells = 0
     for count, row in enumerate(sheet.iter_rows()):
         if count >= _MOST_ROWS:
             raise InputError(f"it is past the limit of {_MOST_ROWS} rows")
-        if row:
-            spanned += len(row)
-            filled += sum(cell.value is not None for cell in row)
-            check_count(spanned)
-            check_cells(filled)
+        cells += len(row)
+        check_cells(cells)
         yield row

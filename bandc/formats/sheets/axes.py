@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from bandc.errors import unknown
@@ -10,6 +11,8 @@ from bandc.formats.sheets import calendar
 from bandc.formats.sheets.layout import Grid
 from bandc.formats.sheets.table import Cell, folded
 
+_DAY_ZERO = datetime(1899, 12, 30)
+"""A date that has lost its cell format shows as the days since this one."""
 _LIST_PERIODS = "list all periods, in order, in a table 'periods'"
 
 
@@ -68,6 +71,8 @@ class Axis:
         yield re.sub(r"^(?:machine|m)[ _]?", "", plain) if self.kind == "machine" else plain
         if self.kind == "period" and len(meant := set(calendar.dates(name).values())) == 1:
             yield meant.pop()
+        elif self.kind == "period" and re.fullmatch("[3-6][0-9]{4}", plain):
+            yield _DAY_ZERO + timedelta(int(plain))
 
 
 def _same_dates(written: list[str], names: list[str]) -> dict[str, int] | None:
@@ -106,7 +111,7 @@ def item_axis(demand: Grid, listed: list[Cell]) -> Axis:
         axis = _axis("item", listed)
         if demand.long_values is not None:
             return axis
-        return Axis("item", [axis.names[k] for k in axis.positions(demand.first, each_once=True)])
+        axis.positions(demand.first, each_once=True)
     if demand.long_values is None:
         return _axis("item", demand.first)
     return Axis("item", _distinct(demand.first))

@@ -38,7 +38,7 @@ def table_names(problem: str) -> list[str]:
     return ["settings", "items", "periods", *registry.problem(problem).instance._fields()]
 
 
-def read_problem(book: Book) -> tuple[str, list[tuple[Cell, Cell]]]:
+def read_problem(book: Book) -> tuple[str, dict[str, Cell]]:
     """Return the problem that the settings name, and the settings."""
     if len(book) > _limits.TABLES:
         raise InputError(f"{len(book)} tables are past the limit of {_limits.TABLES}")
@@ -48,16 +48,12 @@ def read_problem(book: Book) -> tuple[str, list[tuple[Cell, Cell]]]:
             "there is no table 'settings', which names the problem; "
             "'bandc convert' writes tables to fill in"
         )
-    pairs = settings.read_settings(table)
-    for name, value in pairs:
-        if name.word == "problem":
-            return settings.chosen(value, "problem", registry.PROBLEMS), pairs
-    raise table.error(f"field 'problem': is required: one of {', '.join(registry.PROBLEMS)}")
+    return settings.read_settings(table)
 
 
 def read_book(book: Book) -> Instance:
     """Return the instance that the tables describe."""
-    problem, pairs = read_problem(book)
+    problem, given = read_problem(book)
     _refuse_near_misses(book, problem)
     tables, count = {}, 0
     for name in table_names(problem)[1:]:
@@ -67,7 +63,7 @@ def read_book(book: Book) -> Instance:
             check_cells(count)
     if "demand" not in tables:
         raise InputError("there is no table 'demand'")
-    return _Reader(problem, tables, pairs).instance()
+    return _Reader(problem, tables, given).instance()
 
 
 def _load(book: Book, name: str) -> Table | None:
@@ -75,7 +71,9 @@ def _load(book: Book, name: str) -> Table | None:
     if len(titles) > 1:
         raise InputError(f"the tables {titles[0]!r} and {titles[1]!r} both give {name!r}")
     table = book[titles[0]]() if titles else None
-    return table if table and layout.top_rows(table) else None
+    if table and not layout.top_rows(table):
+        raise table.error("the table is empty; fill it in or delete it")
+    return table
 
 
 def _nearest(name: str, known: Iterable[str]) -> str | None:
@@ -105,15 +103,12 @@ class _Reader:
     """Gathers the cells of every field, in the field's shape, and then reads them."""
 
     def __init__(
-        self, problem: str, tables: dict[str, Table], pairs: list[tuple[Cell, Cell]]
+        self, problem: str, tables: dict[str, Table], given: dict[str, Cell]
     ) -> None:
         self.problem, self.tables = problem, tables
         self.fields = registry.problem(problem).instance._fields()
-        self.cells: dict[str, Any] = {}
-        self.origins: dict[str, Cell] = {}
-        known = ["format", "problem", "name", "decimal_mark", *self.fields]
-        for key, value in pairs:
-            self._give(settings.chosen(key, f"field of {problem}", known), value, value)
+        self.cells: dict[str, Any] = dict(given)
+        self.origins = dict(given)
         lists = {kind: self._list(f"{kind}s", kind) for kind in _LISTS if f"{kind}s" in tables}
         self.axes = self._read_demand({kind: found.names for kind, found in lists.items()})
         for kind, found in lists.items():
@@ -201,8 +196,7 @@ class _Reader:
         else:
             items, across = self.axes["item"], self.axes[field.axes[1]]
             grid = grids.read_grid(table, name, across.kind, items, across)
-            if not all(cell.blank for _, _, cell in grid.entries()):
-                self._give(name, grids.arranged(grid, items, across), grid.first[0])
+            self._give(name, grids.arranged(grid, items, across), grid.first[0])
 
     def _is_numeric(self, name: str) -> bool:
         field = self.fields.get(name)

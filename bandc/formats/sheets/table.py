@@ -25,6 +25,7 @@ VALUE = frozenset({"value", "quantity", "qty", "units", "amount"})
 NOTE = frozenset({"note", "notes", "remark", "remarks", "comment", "comments", "description"})
 TOTAL = frozenset({"total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal", "totale"})
 HEADER = ITEM | PERIOD | FROM | FIELD
+_BREAK = re.compile(r" ?[\t\r\n]\s*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class Cell(NamedTuple):
             return value.isoformat(" ").removesuffix(" 00:00:00")
         if isinstance(value, float):
             return number(value)
-        return "" if value is None else str(value).strip()
+        return "" if value is None else _BREAK.sub(" ", str(value).strip())
 
     @property
     def word(self) -> str:

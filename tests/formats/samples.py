@@ -1,0 +1,92 @@
+"""Small files of every format, written for these tests."""
+
+from pathlib import Path
+
+import pytest
+
+import bandc
+
+GOLDEN = Path(__file__).parent / "golden"
+
+PLANT = {
+    "settings": "field,value\nproblem,clsd\nname,plant\ninitial_setup,Café jar\nchangeover_time,5\n",
+    "demand": "item,1,2,3\nRed cap,1500,0,10.5\nCafé jar,20,35,0\n",
+    "items": "item,holding_cost,unit_time\nRed cap,0.5,1.125\nCafé jar,2,1\n",
+    "periods": "period,capacity\n1,9000\n2,9500\n3,8000\n",
+    "changeover_cost": "from/to,Red cap,Café jar\nRed cap,0,3.5\nCafé jar,40,0\n",
+}
+"""The tables of :func:`plant`."""
+
+OPL = """\
+/* two products */ NProducts = 2; NPeriods = 3; // one machine
+NMachines = 1;
+h = [6 9];
+p = [[1 2.5]];
+stimes = [[[0 8],[9 0]]
+];
+scosts = [[[0, 804]
+[893, 0]]];
+Cap = [[100 200 300] ];
+unused = {"a;b", "c"};
+d = [[1 2 3],[4 5 6]];
+"""
+DZN = """\
+% two pigments
+Periods = 3; Items = 2;
+Demands = [|0, 1, 0
+           |0, 0, 1|];
+StockingCosts = [2, 2];
+SetupCosts = array2d(1..2, 1..2, [0, 5, 3, 0]);
+"""
+PSP = "3\n2\n0 1 0\n0 0 1\n2\n\n0 5\n3 0\n  \n4 5"
+PIGMENT = "3\n2\n2\n\n0 5\n3 0\n\n2 2\n\n0 1 0\n0 0 1 \n\n5"
+TRIGEIRO = """\
+    2    3
+    1
+  728
+ 0.50 5.00  40. 800.
+ 0.70 4.00  20. 600.
+    1    2
+    3    4
+    5    6
+  Bi   hi   su   su
+ A,B =  1  7
+"""
+
+
+def plant(**changes):
+    fields = {
+        "name": "plant",
+        "items": ["Red cap", "Café jar"],
+        "demand": [[1500, 0, 10.5], [20, 35, 0]],
+        "holding_cost": [0.5, 2],
+        "unit_time": [1.125, 1],
+        "capacity": [9000, 9500, 8000],
+        "changeover_cost": [[0, 3.5], [40, 0]],
+        "changeover_time": 5,
+        "initial_setup": "Café jar",
+    }
+    return bandc.instance("clsd", **fields | changes)
+
+
+def saved(folder, content, name="sample"):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def tables(folder, **changes):
+    """Write the plant's tables, with some replaced or, by None, left out."""
+    for name, content in (PLANT | changes).items():
+        if content is not None:
+            saved(folder, content, f"{name}.csv")
+    return folder
+
+
+def refusal(path):
+    """Return the message with which a file is refused, less the file's name that it starts with."""
+    with pytest.raises(bandc.InputError) as caught:
+        bandc.read(path)
+    message = str(caught.value)
+    assert message.startswith(f"{path}: ")
+    return message.removeprefix(f"{path}: ")
