@@ -12,7 +12,7 @@ class TreeSettings:
 
     lp: Literal["auto", "compiled", "highs"] = "auto"
     """The solver of the nodes' LPs."""
-    reliability: Natural = 2
+    reliability: Natural = 1
     """Strong branching stops for a column once it has this many observations in each direction."""
     priorities: bool = True
     """Whether to follow the formulation's branching priorities."""

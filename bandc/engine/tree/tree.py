@@ -8,7 +8,7 @@ from bandc.engine.tree.nodes import Node, OpenNodes
 from bandc.engine.tree.worker import Worker
 from separators.arrays import Floats
 
-_PLUNGE = 0.4
+_PLUNGE = 0.15
 """A plunge goes on while the child's bound is within this share of the gap above the best."""
 
 

@@ -16,7 +16,7 @@ from bandc.errors import InputError
 from separators import tolerances
 from separators.arrays import Floats, Ints
 
-_PATIENCE = 2
+_PATIENCE = 5
 _PASSES = 3
 
 

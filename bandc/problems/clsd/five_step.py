@@ -21,12 +21,7 @@ def five_step(instance: ClsdInstance, context: Context) -> dict[str, float]:
     The details are the cost after each of steps 2 to 5. A move of step 3 or 5 is kept only if the
     plan is feasible again afterwards and no dearer.
     """
-    schedule = _Schedule(instance, context.clock)
-    if not schedule.amend(schedule.periods - 1, resequence_all=True):
-        raise MethodFailedError(
-            "the five-step heuristic found no plan: step 2 leaves overtime in the first period"
-        )
-    costs = {}
+    schedule, costs = _first_plan(instance, context.clock), {}
     for number, step in enumerate((None, _merge_lots, _postpone, _relink), start=2):
         schedule = schedule if step is None else step(schedule)
         context.offer(to_plan(instance, schedule.sequences, schedule.lots))
@@ -91,13 +86,13 @@ class _Schedule:
             sequence = [sequence[0], *(each for each in sequence[1:] if each != item)]
             self.sequences[t] = [each for each, _ in itertools.groupby(sequence)]
 
-    def amend(self, latest: int, resequence_all: bool = False) -> bool:
+    def amend(self, latest: int) -> bool:
         """Step 2: from ``latest`` backwards, sequence and push overtime into the period before."""
         for t in range(latest, -1, -1):
             sequence = self.sequences[t]
             linked = t + 1 == self.periods or sequence[-1:] == self.sequences[t + 1][:1]
             covered = set(np.flatnonzero(self.lots[:, t])) <= set(sequence)
-            if resequence_all or not linked or not covered:
+            if not linked or not covered:
                 self.resequence(t)
             while self.idle(t) < 0:
                 if t == 0 or not self.lots[:, t].any():
@@ -141,6 +136,18 @@ class _Schedule:
     def holding(self, item: int, first: int, last: int) -> float:
         """The cost of holding one unit from period ``first`` until ``last``."""
         return float(self.instance.holding_cost[item, first:last].sum())
+
+
+def _first_plan(instance: ClsdInstance, clock: Clock) -> _Schedule:
+    """Steps 1 and 2. Beyond the paper, a failure is retried from each start of the last period."""
+    for first in (None, *range(len(instance.items))):
+        schedule = _Schedule(instance, clock)
+        schedule.resequence(schedule.periods - 1, first)
+        if schedule.amend(schedule.periods - 1):
+            return schedule
+    raise MethodFailedError(
+        "the five-step heuristic found no plan: step 2 leaves overtime in the first period"
+    )
 
 
 def _merge_lots(schedule: _Schedule) -> _Schedule:
