@@ -9,9 +9,11 @@ from bandc.problems.instance import Instance
 from bandc.problems.problem import Context
 from separators.arrays import Floats
 
-_HOT, _COLD = 0.3, 0.01
+_HOT, _COLD = 0.2, 0.02
 """The first and last temperature, as shares of the cost of a typical decision."""
-_LEAST_STEPS = 60
+_DEAREST = 30
+"""The highest price of missing time, as a multiple of the lowest."""
+_LEAST_STEPS = 200
 _STEP_WORK = 5e6
 """Array cells visited between two looks at the clock."""
 
@@ -31,7 +33,7 @@ class Cooling:
         self.penalty = self._least = float(self._scale / ((pace * net).sum() / lots or 1.0))
         self._steps = max(_LEAST_STEPS, math.ceil(moves * move_work / _STEP_WORK))
         self._batch = math.ceil(moves / self._steps) + 1
-        self._rate = 1.5 ** (_LEAST_STEPS / self._steps)
+        self._rate = 1.3 ** (_LEAST_STEPS / self._steps)
 
     def steps(self, context: Context) -> Iterator[tuple[float, int, int]]:
         """Yield each step's temperature, number of moves and seed."""
@@ -41,7 +43,16 @@ class Cooling:
             share = _HOT * (_COLD / _HOT) ** (step / self._steps)
             yield float(share * self._scale), self._batch, int(random.integers(2**31))
 
-    def adapt(self, feasible: bool) -> None:
-        """Move the price after a step that ended with or without missing time."""
-        factor = self._rate**-0.5 if feasible else self._rate
-        self.penalty = max(self.penalty * factor, self._least)
+    def adapt(self, feasible: bool, has_record: bool) -> bool:
+        """Move the price after a step. Return whether the walk should go back to its best plan.
+
+        A walk that even a high price does not make feasible is stuck. Without a plan to go back
+        to, it is set free by the lowest price.
+        """
+        self.penalty = max(
+            self.penalty * (self._rate**-0.5 if feasible else self._rate), self._least
+        )
+        if self.penalty <= _DEAREST * self._least:
+            return False
+        self.penalty = self._least * (_DEAREST / 2 if has_record else 1)
+        return has_record

@@ -25,7 +25,7 @@ class NormalisedTable:
 
 
 def throughput(instance: Instance) -> Floats:
-    """Per item: the units that a bucket can make (4). Refuses an instance that has no such figure."""
+    """Per item: the units that a bucket can make (4). Refuses an instance without that figure."""
     capacity, pace = getattr(instance, "capacity", None), getattr(instance, "unit_time", None)
     if capacity is None or pace is None:
         raise InputError("the normalised table needs the fields 'capacity' and 'unit_time'")

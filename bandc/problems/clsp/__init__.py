@@ -19,7 +19,7 @@ PROBLEM = Problem(
     engine="tree",
     load=instance.load,
     elastic="standard",
-    methods={"wagner-whitin": wagner_whitin},
+    methods={"wagner-whitin": wagner_whitin, "annealing": heuristics.annealing},
     generators={"trigeiro": trigeiro},
     warnings=instance.warnings,
 )

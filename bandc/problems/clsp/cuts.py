@@ -2,10 +2,13 @@
 
 from bandc._settings import Natural
 from bandc.problems.clsp.instance import ClspInstance
+from bandc.problems.mir import mir
 from bandc.problems.model import Model
 from bandc.problems.problem import Family
 from separators import LS, Separator, WagnerWhitin
+from separators.arrays import ABSENT
 from separators.backlog import BacklogLS, BacklogWagnerWhitin
+from separators.cover import Cover
 
 
 def _ls(model: Model[ClspInstance]) -> Separator:
@@ -22,7 +25,27 @@ def _wagner_whitin(model: Model[ClspInstance], *, p_max: Natural | None = None) 
     return WagnerWhitin(demand, stock, None, setup, p_max=p_max)
 
 
+def _cover(model: Model[ClspInstance], *, p_max: Natural = 6) -> Cover:
+    instance, columns = model.instance, model.columns
+    assert instance.capacity is not None
+    return Cover(
+        instance.net_demand,
+        instance.unit_time,
+        instance.setup_time,
+        instance.capacity,
+        *(columns.get(name, ABSENT) for name in ("lot", "stock", "setup", "backlog", "overtime")),
+        p_max=p_max,
+    )
+
+
+def _needs_capacity(instance: ClspInstance) -> str | None:
+    return "the instance has no capacity to cover" if instance.capacity is None else None
+
+
+_SEPARATED = ("root", "tree")
 FAMILIES = {
-    "ls": Family(_ls, places=("root", "tree")),
+    "ls": Family(_ls, places=_SEPARATED),
     "wagner-whitin": Family(_wagner_whitin),
+    "mir": Family(mir, default=False, settings={"where": "root"}, places=_SEPARATED),
+    "cover": Family(_cover, settings={"where": "root"}, places=_SEPARATED, refusal=_needs_capacity),
 }

@@ -6,14 +6,14 @@ Both have the columns ``lot``, ``setup``, ``stock`` and, where they apply, ``bac
 
 import numpy as np
 
-from bandc.problems.clsp.instance import ClspInstance, has_fractions, largest_lot
+from bandc.problems.clsp.instance import ClspInstance, has_fractions, largest_lot, lot_demand
 from bandc.problems.clsp.plan import from_plan, to_plan
 from bandc.problems.model import Builder, Model, Term, assign
 from bandc.problems.plan import Plan
 from bandc.problems.problem import Context
 from bandc.problems.stock import item_unit, remaining_demand, stock_balance
 from separators import tolerances
-from separators.arrays import Floats, Ints, values
+from separators.arrays import ABSENT, Floats, Ints, values
 
 
 def build_standard(instance: ClspInstance, builder: Builder, context: Context) -> None:
@@ -41,6 +41,8 @@ def build_standard(instance: ClspInstance, builder: Builder, context: Context) -
     _capacity(instance, builder, lot, setup)
     for i, t in np.argwhere(largest > 0):
         builder.row([(lot[i, t], 1), (setup[i, t], -largest[i, t])], "<=", 0)
+    if has_fractions(instance) and not builder.elastic:
+        _fractions_are_left_over(instance, builder)
 
 
 def build_facility_location(instance: ClspInstance, builder: Builder, context: Context) -> None:
@@ -78,6 +80,16 @@ def _capacity(instance: ClspInstance, builder: Builder, lot: Ints, setup: Ints) 
     for t, capacity in enumerate(instance.capacity):
         terms: list[Term] = [(lot[:, t], instance.unit_time), (setup[:, t], instance.setup_time)]
         builder.row(terms if overtime is None else [*terms, (overtime[t], -1)], "<=", capacity)
+
+
+def _fractions_are_left_over(instance: ClspInstance, builder: Builder) -> None:
+    """Whole lots miss a fractional total demand, upwards as stock or downwards as backlog."""
+    stock = builder.families["stock"]
+    backlog = builder.families.get("backlog", np.full(stock.shape, ABSENT))
+    above = np.cumsum(lot_demand(instance), axis=1) - np.cumsum(instance.net_demand, axis=1)
+    for i, t in np.argwhere(np.abs(above - 0.5) < 0.499):
+        over, under = above[i, t], 1 - above[i, t]
+        builder.row([(stock[i, t], under), (backlog[i, t], over)], ">=", over * under)
 
 
 def _lots_are_shares(instance: ClspInstance, builder: Builder, share: Ints) -> None:

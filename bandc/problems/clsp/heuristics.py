@@ -1,14 +1,91 @@
-"""First plans for ``clsp``."""
+"""Plans without a solver: smoothing, then annealing."""
 
+import numpy as np
+
+from bandc._settings import Positive
 from bandc.problems.clsp.dynamic_program import uncapacitated
-from bandc.problems.clsp.instance import ClspInstance, lot_demand
+from bandc.problems.clsp.instance import ClspInstance, largest_lot, lot_demand
 from bandc.problems.clsp.plan import to_plan
 from bandc.problems.clsp.smoothing import smoothed
-from bandc.problems.problem import Context
+from bandc.problems.cooling import Cooling
+from bandc.problems.problem import Context, MethodFailedError
+from separators import tolerances
+from separators.arrays import Floats
+
+_MOVES_PER_CELL = 2000
+_MOST_MOVES = 3e6
+"""Of a run of effort 1, which then takes about a second."""
+_MOVE_WORK = 50
 
 
 def start(instance: ClspInstance, context: Context) -> None:
-    """Offer lot-for-lot and the uncapacitated optimum, both smoothed to fit."""
-    context.offer(to_plan(instance, smoothed(instance, lot_demand(instance), context.clock)))
-    lots, _ = uncapacitated(instance, context.clock)
-    context.offer(to_plan(instance, smoothed(instance, lots, context.clock)))
+    """Offer first plans to an exact search."""
+    annealing(instance, context, effort=0.5)
+
+
+def annealing(instance: ClspInstance, context: Context, *, effort: Positive = 5) -> None:
+    """Smooth the uncapacitated optimum until it fits, then anneal by shifting quantities."""
+    clock = context.clock
+    context.offer(to_plan(instance, smoothed(instance, lot_demand(instance), clock)))
+    unlimited, _ = uncapacitated(instance, clock)
+    lots = smoothed(instance, unlimited, clock)
+    context.offer(to_plan(instance, lots))
+    if (lots != unlimited).any() or instance.overtime_cost is not None:
+        _anneal(instance, context, lots, effort)
+    if context.plan is None:
+        raise MethodFailedError("annealing found no plan that fits the capacity and lot limits")
+
+
+def _anneal(instance: ClspInstance, context: Context, first: Floats, effort: float) -> None:
+    from bandc.problems.clsp._kernels import anneal
+
+    data = _data(instance)
+    state = _state(instance, first, data)
+    pace = np.where(instance.unit_time > 0, instance.unit_time, 1.0)[:, None]
+    moves = effort * min(_MOVES_PER_CELL * first.size, _MOST_MOVES)
+    cooling = Cooling(instance, instance.setup_cost, pace, moves, _MOVE_WORK)
+    noise = 0.1 * tolerances.OVERLOAD * (pace * instance.net_demand).sum() / first.shape[1]
+    best, record = np.zeros(state[0].shape), np.inf
+    try:
+        for temperature, batch, seed in cooling.steps(context):
+            heat = (temperature, cooling.penalty, noise)
+            record, feasible = anneal(
+                data, state, best, record, instance.integer_lots, heat, batch, seed
+            )
+            if cooling.adapt(feasible, record < np.inf):
+                state = _state(instance, best[:, : first.shape[1]], data)
+                state[3][0] = record
+    finally:
+        if record < np.inf:
+            context.offer(to_plan(instance, best[:, : first.shape[1]]))
+
+
+def _data(instance: ClspInstance) -> tuple[Floats, ...]:
+    items, periods = instance.demand.shape
+
+    def extended(given: Floats | None, shape: tuple[int, ...], beyond: float) -> Floats:
+        array = np.full((*shape, periods + instance.final_backlog), beyond)
+        array[..., :periods] = np.inf if given is None else given
+        return array
+
+    costs = (instance.setup_cost, instance.unit_cost, instance.holding_cost, instance.backlog_cost)
+    return (
+        *(extended(cost, (items,), 0.0) for cost in costs),
+        extended(largest_lot(instance), (items,), np.inf),
+        instance.unit_time.copy(),
+        instance.setup_time.copy(),
+        extended(instance.capacity, (), np.inf),
+        extended(instance.overtime_cost, (), 0.0),
+    )
+
+
+def _state(instance: ClspInstance, first: Floats, data: tuple[Floats, ...]) -> tuple[Floats, ...]:
+    *_, largest, pace, setup_time, capacity, overtime_cost = data
+    lots, periods = np.zeros(largest.shape), first.shape[1]
+    lots[:, :periods] = first
+    lots[:, periods:] = np.maximum((lot_demand(instance) - first).sum(axis=1, keepdims=True), 0.0)
+    stock = np.cumsum(first - instance.net_demand, axis=1)
+    load = pace @ lots + setup_time @ (lots > 0)
+    missing = np.maximum(load - capacity, 0.0) @ np.isinf(overtime_cost)
+    missing += np.where(pace > 0, pace, 1.0) @ np.maximum(lots - largest, 0.0).sum(axis=1)
+    return lots, np.ascontiguousarray(stock), load, np.array([0.0, missing])

@@ -4,6 +4,7 @@ import numpy as np
 
 from bandc._settings import Natural
 from bandc.problems.linked.instance import LinkedInstance, parts
+from bandc.problems.mir import mir
 from bandc.problems.model import Model
 from bandc.problems.problem import Family
 from separators import LS, WagnerWhitin
@@ -25,7 +26,9 @@ def _wagner_whitin(model: Model[LinkedInstance], *, p_max: Natural | None = None
     return WagnerWhitin(model.instance.net_demand, stock, _carried(model), entered, p_max=p_max)
 
 
+_SEPARATED = ("root", "tree")
 FAMILIES = {
-    "ls": Family(_ls, places=("root", "tree")),
+    "ls": Family(_ls, places=_SEPARATED),
     "wagner-whitin": Family(_wagner_whitin),
+    "mir": Family(mir, default=False, settings={"where": "root"}, places=_SEPARATED),
 }

@@ -1,4 +1,4 @@
-"""Plans without a solver: the backward construction, then annealing."""
+"""Plans without a solver: a beam search, then annealing."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from bandc.problems.linked.schedule import Schedule, to_plan
 from bandc.problems.problem import Context, MethodFailedError
 from separators import tolerances
 
-_MOVES_PER_CELL = 300
+_MOVES_PER_CELL = 3000
 _MOST_WORK = 1e8
 """Cells visited by a run of effort 1, which takes about a second."""
 
@@ -29,13 +29,19 @@ def start(instance: LinkedInstance, context: Context) -> None:
 
 def annealing(instance: LinkedInstance, context: Context, *, effort: Positive = 5) -> None:
     """Anneal the setups, with every lot made as late as its item's setups allow."""
-    for patience in (1.0, 0.5, 0.0):
-        schedule = backward(instance, context.clock, patience)
+    schedule = backward(instance, context.clock)
+    if schedule is not None:
         context.offer(to_plan(instance, schedule))
     if instance.net_demand.any():
-        _anneal(instance, context, schedule, effort)
+        _anneal(instance, context, schedule or _lot_for_lot(instance), effort)
     if context.plan is None:
         raise MethodFailedError("annealing found no plan that meets all the demand in time")
+
+
+def _lot_for_lot(instance: LinkedInstance) -> Schedule:
+    """A start that need not be feasible, with the items taking turns to end a bucket."""
+    lots = at_period_ends(instance, instance.net_demand)
+    return Schedule(lots > 0, lots, np.arange(lots.shape[1]) % len(lots))
 
 
 def _anneal(instance: LinkedInstance, context: Context, first: Schedule, effort: float) -> None:
@@ -67,7 +73,8 @@ def _anneal(instance: LinkedInstance, context: Context, first: Schedule, effort:
             record, feasible = anneal(
                 data, last, extra, work, best, record, (single, count + 1), heat, batch, seed
             )
-            cooling.adapt(feasible)
+            if cooling.adapt(feasible, record < np.inf):
+                extra[:], last[:] = best[0] & (not single), best[2]
     finally:
         if record < np.inf:
             context.offer(to_plan(instance, Schedule(best[0].T, best[1].T / pace, best[2])))
