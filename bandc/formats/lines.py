@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from bandc import _limits
 from bandc.errors import InputError
 from bandc.formats.text import check_count, line_of
 from bandc.problems.fields import check_size
@@ -66,6 +67,8 @@ def declared_size(items: float, periods: float) -> tuple[int, int]:
     for what, count in (("items", items), ("periods", periods)):
         if not (count >= 1 and count.is_integer()):
             raise InputError(f"the number of {what} must be a whole number from 1, not {count:g}")
+        if count > _limits.MAGNITUDE:
+            raise InputError(f"{count:g} {what} are past the limits")
     check_size(int(items), int(periods))
     return int(items), int(periods)
 

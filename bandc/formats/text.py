@@ -17,8 +17,13 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
-_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4}|[A-Za-z][¹³£¥¿¡¯][A-Za-z]")
-"""What Cyrillic, Greek, Polish or Asian words look like when read as Windows-1252."""
+_USUAL = "äöüßÄÖÜéèêëàâçîïôûùáíóúñãõåæøÉÅÆØ€°«»\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
+_NOT_WESTERN = re.compile(
+    f"(?![{_USUAL}]{{4}})[^\x00-\x7f\xa0]{{4}}"  # Cyrillic, Greek or Asian words
+    "|[A-Za-z][¹³£¥¿¡¯][A-Za-z]"  # Polish
+    "|[ÂÃ][^\x00-\x7f\xc0-\xff]|â€"  # UTF-8 with a stray byte elsewhere
+)
+"""What other text looks like when it is read as Windows-1252."""
 
 
 @contextmanager

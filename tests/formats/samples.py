@@ -9,7 +9,8 @@ import bandc
 GOLDEN = Path(__file__).parent / "golden"
 
 PLANT = {
-    "settings": "field,value\nproblem,clsd\nname,plant\ninitial_setup,Café jar\nchangeover_time,5\n",
+    "settings": "field,value\nproblem,clsd\nname,plant\n"
+    "initial_setup,Café jar\nchangeover_time,5\n",
     "demand": "item,1,2,3\nRed cap,1500,0,10.5\nCafé jar,20,35,0\n",
     "items": "item,holding_cost,unit_time\nRed cap,0.5,1.125\nCafé jar,2,1\n",
     "periods": "period,capacity\n1,9000\n2,9500\n3,8000\n",

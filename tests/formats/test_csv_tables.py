@@ -66,6 +66,7 @@ def test_all_tables_saved_in_another_form(tmp_path, form):
         ("demand", "item,1,2,3,Total\nRed cap,1500,0,10.5,9\nCafé jar,20,35,0,9\nSum,9,9,9,9"),
         ("demand", long(1, 2, 3)),
         ("demand", long(1, 2, 3).replace("item,period,demand", "Product,Week,Qty")),
+        ("demand", long(1, 2, 3).replace("period", "bucket")),
         ("items", "unit_time,item,holding_cost,colour\n1,cafe\u0301 JAR,2,\n1.125,Red cap,.5,red"),
         ("periods", "period,capacity\n3,8000\n1,9000\n2,9500\nTotal,26500"),
         ("changeover_cost", ",Red cap,Café jar\nCafé jar,40,\nRed cap,x,3.5"),
@@ -107,7 +108,10 @@ def test_periods_are_put_in_the_order_of_time(tmp_path, shape, periods):
     assert instance == plant(periods=periods, capacity=9000)
 
 
-@pytest.mark.parametrize("periods", [["51", "52", "1"], ["Dec", "Jan", "Feb"], ["c", "a", "b"]])
+@pytest.mark.parametrize(
+    "periods",
+    [["51", "52", "1"], ["Dec", "Jan", "Feb"], ["Dec 30", "Jan 06", "Jan 13"], ["c", "a", "b"]],
+)
 def test_a_header_may_run_past_the_end_of_the_year(tmp_path, periods):
     instance = bandc.read(tables(tmp_path, demand=wide(*periods), **NO_PERIODS))
     assert instance == plant(periods=periods, capacity=9000)
@@ -138,6 +142,17 @@ def test_numbered_periods_take_their_names_from_the_demand(tmp_path):
 )
 def test_a_long_table_does_not_guess_the_periods(tmp_path, periods, cause):
     assert cause in refusal(tables(tmp_path, demand=long(*periods), **NO_PERIODS))
+
+
+def test_a_column_of_other_numbers_is_not_taken_for_a_period(tmp_path):
+    message = refusal(tables(tmp_path, demand=wide("1", "2", "price"), **NO_PERIODS))
+    assert "cell D1: is 'price' a period?" in message
+
+
+def test_two_orders_of_the_periods_are_refused(tmp_path):
+    listed = "period,capacity\n1,9\n51,9\n52,9"
+    message = refusal(tables(tmp_path, demand=wide("51", "52", "1"), periods=listed))
+    assert "another order" in message
 
 
 def test_an_ambiguous_number_needs_the_decimal_mark(tmp_path):
@@ -181,6 +196,7 @@ def test_an_ambiguous_number_needs_the_decimal_mark(tmp_path):
             "from,to,value\nRed cap,Café jar,1",
             "no row",
         ),
+        ("changeover_cost", PLANT["changeover_cost"], "from,to,value", "holds no data"),
         ("settings", "time,5", "time,5,5", "settings.csv, cell C5: the setting 'changeover_time'"),
         ("settings", "name,plant", "capacity,1", "field 'capacity' is also given in settings.csv"),
         ("settings", "name,plant", "format,bandc/2", "settings.csv, cell B3: field 'format'"),

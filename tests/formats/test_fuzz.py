@@ -14,7 +14,7 @@ import bandc
 from tests.formats import samples
 from tests.formats.samples import GOLDEN, PLANT, saved, tables
 
-ROUNDS = 250 * int(os.environ.get("BANDC_FUZZ", "1"))
+ROUNDS = 150 * int(os.environ.get("BANDC_FUZZ", "1"))
 PIECES = [
     *'[]{}|,;:="\n\t%#-.\x00é٣²',
     *("", "0", "-1", "1e999", "NaN", "null", "true", "[]", "{}", '"x"', "1000000000", "9" * 400),

@@ -11,7 +11,7 @@ from tests.formats.samples import saved
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_encodings_and_line_ends_give_the_same_text(tmp_path, encoding, line_end):
-    text = "Größe,Crème brûlée\n5 €,2\n"
+    text = "Größe,Crème brûlée\n5 €,äöüß\n"
     assert read_text(saved(tmp_path, text.replace("\n", line_end).encode(encoding))) == text
 
 
@@ -22,6 +22,11 @@ def test_other_code_pages_must_be_named(tmp_path, monkeypatch, word, page):
         read_text(path)
     monkeypatch.setenv("BANDC_ENCODING", page)
     assert read_text(path) == f"item\n{word}"
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    with pytest.raises(bandc.InputError, match="line 1 is neither UTF-8 nor"):
+        read_text(saved(tmp_path, "Café ".encode() + "Zoë".encode("cp1252")))
 
 
 def test_missing_and_binary_files_are_refused_by_name(tmp_path):

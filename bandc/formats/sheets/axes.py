@@ -8,7 +8,7 @@ from functools import cached_property
 
 from bandc.errors import unknown
 from bandc.formats.sheets import calendar
-from bandc.formats.sheets.layout import Grid
+from bandc.formats.sheets.layout import Grid, in_time
 from bandc.formats.sheets.table import Cell, folded
 
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -88,13 +88,9 @@ def _same_dates(written: list[str], names: list[str]) -> dict[str, int] | None:
 
 def _numbered(written: list[str], names: list[str]) -> dict[str, int] | None:
     """Match 1, 2, ... to periods whose own names are no such numbers."""
-    if _counts(written, len(names)) and not set(written) & set(names):
+    if calendar.counts_to(written, len(names)) and not set(written) & set(names):
         return {name: int(name) - 1 for name in written}
     return None
-
-
-def _counts(names: list[str], count: int) -> bool:
-    return set(names) == {str(k + 1) for k in range(count)}
 
 
 def refuse_repeats(cells: list[Cell], keys: Sequence[Hashable]) -> None:
@@ -123,9 +119,13 @@ def period_axis(demand: Grid, listed: list[Cell]) -> Axis:
     written = _axis("period", demand.second).names if wide else _distinct(demand.second)
     if listed:
         axis = _axis("period", listed)
-        only_counted = _counts(axis.names, len(written)) and not set(written) & set(axis.names)
+        only_counted = calendar.counts_to(axis.names, len(written)) and not set(written) & set(
+            axis.names
+        )
         if not only_counted:
             return Axis("period", _agreed(axis, demand) if wide else _ordered(axis.names))
+    if wide and not listed:
+        _refuse_stray(demand.second)
     return Axis("period", _ordered(written) if wide else _from_long(written, demand, bool(listed)))
 
 
@@ -145,6 +145,14 @@ def _distinct(cells: list[Cell]) -> list[str]:
     return [cell.text for cell in first.values()]
 
 
+def _refuse_stray(periods: list[Cell]) -> None:
+    """A column such as "price" among dates or numbers would silently become a period."""
+    others = [cell for cell in periods if not re.search("[0-9]", cell.text)]
+    timed = [cell for cell in periods if re.search("[0-9]", cell.text)]
+    if 0 < len(others) < len(timed) and in_time(timed):
+        raise others[0].error(f"is {others[0].text[:80]!r} a period? If so, {_LIST_PERIODS}")
+
+
 def _ordered(names: list[str]) -> list[str]:
     ordered = calendar.chronological(names)
     return names if ordered is None or calendar.may_wrap(names, ordered) else ordered
@@ -155,7 +163,7 @@ def _agreed(listed: Axis, demand: Grid) -> list[str]:
     if written == listed.names:
         return written
     ordered = calendar.chronological(written)
-    if ordered is None or _ordered(written) != ordered != _ordered(listed.names):
+    if ordered is None or (_ordered(written) != _ordered(listed.names)):
         raise demand.second[0].error("the periods stand in another order in the table 'periods'")
     return ordered
 

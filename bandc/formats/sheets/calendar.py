@@ -16,6 +16,8 @@ _DATE_FORMS = (
     *("%d %b %Y", "%b %d %Y", "%d %b %y", "%b %Y", "%b %y"),
     *("%Y %m %d %H %M", "%Y %m %d %H %M %S", "%d %m %Y %H %M", "%m %d %Y %H %M"),
 )
+_CYCLES = (12, 52, 53)
+"""The months or weeks of a whole year, which need not start in January."""
 _NUMBERED = re.compile(r"(\D*+)([0-9]{1,9})(?:\.0+)?(\D*+)")
 
 
@@ -55,13 +57,27 @@ def chronological(names: Sequence[str]) -> list[str] | None:
         for times in timelines(names)
         if len(set(times)) == len(names)
     }
-    return list(orders.pop()) if len(orders) == 1 else None
+    if len(orders) != 1:
+        return None
+    ordered = list(orders.pop())
+    # "Dec 30, Jan 06" may be days or years, so it takes even steps to overrule the written order.
+    short_years = dates(names[0]) and not re.search("[0-9]{4}", names[0])
+    if short_years and ordered != list(names) and not (len(names) > 2 and evenly_spaced(ordered)):
+        return None
+    return ordered
 
 
 def may_wrap(names: list[str], ordered: list[str]) -> bool:
     """Whether names without a year run past its end, as in weeks 51, 52, 1, 2."""
+    if len(names) not in _CYCLES and counts_to(names, len(names)):
+        return False
     first = ordered.index(names[0])
     return not dates(names[0]) and names == ordered[first:] + ordered[:first]
+
+
+def counts_to(names: Sequence[str], count: int) -> bool:
+    """Whether the names are 1 to ``count``, in any order."""
+    return set(names) == {str(k + 1) for k in range(count)}
 
 
 def evenly_spaced(names: Sequence[str]) -> bool:

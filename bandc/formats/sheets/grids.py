@@ -14,9 +14,11 @@ from bandc.formats.sheets.table import (
     PERIOD,
     TO,
     TOTAL,
+    VALUE,
     Cell,
     Table,
     find,
+    word,
 )
 
 _WORDS = {"item": (FROM, TO), "period": (ITEM, PERIOD), "machine": (ITEM, MACHINE)}
@@ -27,7 +29,7 @@ def read_grid(table: Table, field: str, kind: str, items: Axis | None, across: A
     """Return a field's grid of items by ``kind``. An axis is None while it is not yet known."""
     first_words, second_words = _WORDS[kind]
     found = layout.keyed(table, first_words)
-    if found and (other := find(found.header, second_words)):
+    if found and (other := find(found.header, second_words) or _third(found, field, across)):
         return layout.long_grid(found, other, field)
     found = found or layout.keyed(table, ITEM | second_words) or layout.unkeyed(table)
     if found is None:
@@ -59,6 +61,17 @@ def arranged(grid: Grid, items: Axis, across: Axis) -> list[list[Cell | None]]:
             raise value.error(f"{names} already have a value, in cell {earlier.address}")
         cells[rows[i]][columns[k]] = value
     return cells
+
+
+def _third(found: Block, field: str, across: Axis | None) -> Cell | None:
+    """Return the second column of names in a long table, whatever its header calls it."""
+    value = find(found.header, {word(field), *VALUE})
+    if value is None or (across and across.find(value) is not None):
+        return None
+    rest = [head for head in found.header if head != value and head.word not in NOTE]
+    if len(rest) != 1:
+        raise value.error("a long table has two columns of names, such as 'item' and 'period'")
+    return rest[0]
 
 
 def _is_turned(found: Block, corner_says_so: bool, items: Axis | None) -> bool:

@@ -132,6 +132,8 @@ def long_grid(found: Block, other: Cell, field: str) -> Grid:
         raise found.key.error(f"a long table needs exactly one column named {field!r}")
     check_lengths(found, [other, *heads])
     rows = [name for name in found.names if not (name.word in TOTAL and at(name, other).blank)]
+    if not rows:
+        raise found.key.table.error(f"field {field!r}: the table holds no data")
     for name in rows:
         if at(name, other).blank:
             raise at(name, other).error(f"this row has no {other.text!r}")

@@ -80,7 +80,7 @@ def _nearest(name: str, known: Iterable[str]) -> str | None:
     by_word, bare = {word(each): each for each in known}, word(name)
     close = difflib.get_close_matches(bare, by_word, n=1, cutoff=0.75)
     close += [each for each in by_word if len(bare) > 4 and each.startswith(bare.rstrip("s"))]
-    close += [each for each in by_word if each in bare]
+    close += [each for each in by_word if len(each) > 5 and each in bare]
     return by_word[close[0]] if close else None
 
 
@@ -102,9 +102,7 @@ def _refuse_near_misses(book: Book, problem: str) -> None:
 class _Reader:
     """Gathers the cells of every field, in the field's shape, and then reads them."""
 
-    def __init__(
-        self, problem: str, tables: dict[str, Table], given: dict[str, Cell]
-    ) -> None:
+    def __init__(self, problem: str, tables: dict[str, Table], given: dict[str, Cell]) -> None:
         self.problem, self.tables = problem, tables
         self.fields = registry.problem(problem).instance._fields()
         self.cells: dict[str, Any] = dict(given)
@@ -147,8 +145,6 @@ class _Reader:
         grid = grids.read_grid(
             self.tables["demand"], "demand", "period", known.get("item"), known.get("period")
         )
-        if not grid.first:
-            raise self.tables["demand"].error("field 'demand': the table holds no data")
         items = axes.item_axis(grid, _named(listed.get("item", []), grid.first))
         periods = axes.period_axis(grid, _named(listed.get("period", []), grid.second))
         check_size(len(items.names), len(periods.names))
