@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import bandc
-from bandc.cli import catalogue, checking, instances, solving, study, terminal
+from bandc.cli import catalogue, checking, instances, inventories, solving, study, terminal
 from bandc.cli.terminal import Exit
 from bandc.errors import BandcError, InputError
 
@@ -55,6 +55,8 @@ app.command()(instances.convert)
 app.command()(instances.example)
 app.command("list")(catalogue.list_all)
 app.add_typer(study.app, name="study")
+app.command()(inventories.targets)
+app.command()(inventories.simulate)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -75,6 +76,8 @@ def separator_names(given: list[str] | None) -> list[str] | None:
     if not given:
         return None
     names = [name.strip() for text in given for name in text.split(",") if name.strip()]
+    if any(":" in name for name in names):
+        sys.path.append(os.getcwd())  # for a user's module in the working folder
     return [] if names == ["none"] else names
 
 

@@ -3,12 +3,24 @@
 import inspect
 from collections.abc import Callable
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Literal,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 import typer
 
 from bandc import _settings
 from bandc.cli import terminal
+
+if TYPE_CHECKING:
+    from bandc.problems.problem import Family
 
 _KINDS = {int: "whole number", float: "number", bool: "true|false", str: "text", NoneType: "null"}
 _LIMITS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
@@ -38,18 +50,24 @@ def list_all(
     terminal.table(rows, _HEADER)
 
 
-def generators() -> dict[str, str]:
-    """Return the problem of each generator."""
+def generators() -> dict[str, list[str]]:
+    """Return the problems of each generator."""
     from bandc.problems.registry import PROBLEMS, problem
 
-    return {name: each for each in reversed(PROBLEMS) for name in problem(each).generators}
+    found: dict[str, list[str]] = {}
+    for each in PROBLEMS:
+        for name in problem(each).generators:
+            found.setdefault(name, []).append(each)
+    return found
 
 
 def print_generators() -> None:
     """Print a line for each generator."""
     from bandc.problems.registry import generator
 
-    rows = [(name, of, _first_line(generator(name))) for name, of in sorted(generators().items())]
+    rows = [
+        (name, ", ".join(of), _first_line(generator(name))) for name, of in generators().items()
+    ]
     terminal.table(rows, ("generator", "problem", "about"))
 
 
@@ -69,13 +87,11 @@ def _print_problem(name: str) -> None:
 
     found = problem(name)
     terminal.headline(f"{name}: {_first_line(found.instance)}")
-    rows, owners = [("engine", found.engine)], dict(found.methods)
+    rows = [("engine", found.engine)]
+    owners: dict[str, Callable[..., Any]] = dict(found.methods)
     for key, formulation in found.formulations.items():
         families = formulation.separators.items()
-        marked = [
-            family + " (required)" * each.required + " (off by default)" * (not each.default)
-            for family, each in families
-        ]
+        marked = [family + _remarks(each) for family, each in families]
         rows.append((f"formulation {key}", f"separators {', '.join(marked) or 'none'}"))
         owners = {family: each.make for family, each in families} | owners
     rows += [(f"method {key}", _first_line(method)) for key, method in found.methods.items()]
@@ -88,6 +104,12 @@ def _print_problem(name: str) -> None:
             for setting, default, values in _settings_of(owner, f"{key}.")
         ]
     terminal.table([(f"  {what}", text) for what, text in rows])
+
+
+def _remarks(family: "Family") -> str:
+    remarks = ["required"] * family.required + ["off by default"] * (not family.default)
+    remarks += [f"{key}={_spelled(value)}" for key, value in family.settings.items()]
+    return f" ({', '.join(remarks)})" if remarks else ""
 
 
 def _first_line(thing: Any) -> str:

@@ -157,7 +157,8 @@ def _print(instance: "Instance", result: "Result", shares: "NormalisedTable | No
     terminal.table(summary.figures(result))
     if result.plan is not None:
         terminal.say()
-        terminal.table(summary.plan_rows(result.plan, instance.periods), summary.PLAN_HEADER)
+        header = summary.plan_header(result.plan)
+        terminal.table(summary.plan_rows(result.plan, instance.periods), header)
     if shares:
         terminal.say()
         rows = [[_cell(entry) for entry in row] for row in shares.rows]

@@ -16,6 +16,8 @@ from bandc.errors import InputError
 
 _UNWRAPPED = 1_000_000
 """The width of a file or pipe."""
+_GLUED = ":\ue000"
+"""Stands for ": " while cells wrap, which keeps a quantity on the line of its item."""
 
 
 class Exit(IntEnum):
@@ -65,7 +67,10 @@ def table(
     from rich.table import Table
     from rich.text import Text
 
-    cells, numeric = [[Text(cell) for cell in row] for row in rows], set(right)
+    cells, numeric = (
+        [[Text(cell.replace(": ", _GLUED)) for cell in row] for row in rows],
+        set(right),
+    )
     grid = Table(box=None, show_header=bool(header), pad_edge=False)
     for k, title in enumerate(header or [""] * max(map(len, cells), default=0)):
         grid.add_column(Text(title), justify="right" if k in numeric else "left", overflow="fold")
@@ -97,7 +102,7 @@ def _render(renderable: Any) -> None:
     console = Console(width=None if is_terminal(sys.stdout) else _UNWRAPPED)
     with console.capture() as captured:
         console.print(renderable)
-    say("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    say("\n".join(line.rstrip() for line in captured.get().replace(_GLUED, ": ").splitlines()))
 
 
 def _write(stream: TextIO | None, text: str) -> None:

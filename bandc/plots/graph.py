@@ -19,6 +19,8 @@ from separators.arrays import Floats, Ints, values
 _VISIBLE = 0.005
 """A smaller value would be printed as 0.00, and is not drawn."""
 _BEND = 0.16
+_LABEL_ROOM = 0.12
+"""Of the circle's radius."""
 _NODE = 15
 """Points across."""
 _INSIDE = "#f6c9c6"
@@ -99,6 +101,7 @@ def _tour(graph: _Graph) -> list[int]:
 
 
 def _draw_arcs(ax: Axes, graph: _Graph, places: Floats) -> None:
+    labels = list(places)
     for i, j in np.argwhere(graph.arcs > _VISIBLE):
         colour = canvas.ALERT if graph.inside[j] and not graph.inside[i] else canvas.SETUP
         bend = _bend(places[i], places[j])
@@ -114,8 +117,8 @@ def _draw_arcs(ax: Axes, graph: _Graph, places: Floats) -> None:
             color=colour,
         )
         ax.add_patch(arrow)
-        dx, dy = places[j] - places[i]
-        x, y = (places[i] + places[j]) / 2 + bend / 2 * np.array([dy, -dx])
+        labels.append(_free_spot(places[i], places[j], bend, labels))
+        x, y = labels[-1]
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
         text = f"{graph.arcs[i, j]:.2f}".removesuffix(".00")
         ax.text(
@@ -126,7 +129,17 @@ def _draw_arcs(ax: Axes, graph: _Graph, places: Floats) -> None:
 def _bend(tail: Floats, head: Floats) -> float:
     """Arcs bend inwards, clear of the nodes, and more so one way round than the other."""
     clockwise = tail[0] * head[1] < tail[1] * head[0] - _VISIBLE
-    return (_BEND if clockwise else -3 * _BEND) / max(1.0, float(np.sum((head - tail) ** 2)))
+    return (_BEND if clockwise else -3 * _BEND) / max(0.5, float(np.sum((head - tail) ** 2)))
+
+
+def _free_spot(tail: Floats, head: Floats, bend: float, taken: list[Floats]) -> Floats:
+    """The point of an arc that is nearest its middle and clear of nodes and other labels."""
+    control = (tail + head) / 2 + bend * np.array([head[1] - tail[1], tail[0] - head[0]])
+    leeway = min(1.0, float(np.sum((head - tail) ** 2)))  # a short arc has none
+    along = 0.5 + leeway * np.array([0, -0.1, 0.1, -0.2, 0.2])[:, None]
+    spots = (1 - along) ** 2 * tail + 2 * along * (1 - along) * control + along**2 * head
+    room = np.linalg.norm(spots[:, None] - np.array(taken), axis=2).min(axis=1)
+    return spots[np.minimum(room, _LABEL_ROOM).argmax()]
 
 
 def _draw_nodes(ax: Axes, graph: _Graph, places: Floats, names: tuple[str, ...]) -> None:

@@ -49,7 +49,7 @@ def stock(instance: Instance, plan: Plan | Result, ax: Axes | None = None) -> Ax
         ]
         look = _BACKLOG if name == "backlog" else {"facecolor": [palette[i] for i, _ in cells]}
         canvas.draw_boxes(ax, boxes, label=name, **{"linewidth": 0, **look})
-    named = canvas.label_rows(ax, instance.items, np.arange(items) + 0.5)
+    named = canvas.label_rows(ax, instance.items, np.linspace(0.5, items - 0.5, items))
     _label_ranges(ax, named, lowest, highest)
     ax.set_ylabel("stock", fontsize=canvas.FONT + 1)
     canvas.label_periods(ax, instance.periods)

@@ -136,6 +136,8 @@ def _draw_lots(ax: Axes, layout: _Layout, lots: list[Activity]) -> None:
     scale = canvas.size_in_points(ax)[0] / layout.borders[-1]
     boxes, faces, edges = [], [], []
     sized = any(lot.quantity != 1 for lot in lots) and layout.machines == 1
+    # A quantity can follow its lot where no second lot of the item shares the period.
+    beside = len({(lot.item, lot.period) for lot in lots}) == len(lots)
     for lot in lots:
         colour, width = palette[layout.position[str(lot.item)]], (lot.end - lot.start) * scale
         for box in layout.boxes(lot):
@@ -143,8 +145,10 @@ def _draw_lots(ax: Axes, layout: _Layout, lots: list[Activity]) -> None:
             faces.append(colour)
             edges.append("white" if width > 4 else colour)
         text = canvas.short(lot.quantity)
-        if sized and canvas.LETTER * len(text) < width:
-            _write_inside(ax, boxes[-1], text, colour)
+        needed = canvas.LETTER * len(text)
+        free = (layout.borders[lot.period + 1] - boxes[-1][1]) * scale
+        if sized and needed < max(width, free * beside):
+            _write_quantity(ax, boxes[-1], text, colour if needed < width else None)
     canvas.draw_boxes(
         ax, boxes, label="lots", facecolor=faces, edgecolor=edges, linewidth=0.4, zorder=2
     )
@@ -160,15 +164,17 @@ def _draw_setups(ax: Axes, layout: _Layout, setups: list[Activity]) -> None:
     canvas.draw_boxes(ax, boxes, label="setups", **style)
 
 
-def _write_inside(ax: Axes, box: Box, text: str, background: Any) -> None:
-    light = np.dot(to_rgb(background), (0.3, 0.59, 0.11)) > 0.55
+def _write_quantity(ax: Axes, box: Box, text: str, background: Any | None) -> None:
+    """In the box, or without a background right after it."""
+    inside = background is not None
+    dark = background is not None and np.dot(to_rgb(background), (0.3, 0.59, 0.11)) <= 0.55
     ax.text(
-        (box[0] + box[1]) / 2,
+        (box[0] + box[1]) / 2 if inside else box[1],
         (box[2] + box[3]) / 2,
-        text,
-        color="black" if light else "white",
+        text if inside else f" {text}",
+        color="white" if dark else "black",
         fontsize=canvas.FONT - 1,
-        ha="center",
+        ha="center" if inside else "left",
         va="center_baseline",
         zorder=5,
         in_layout=False,

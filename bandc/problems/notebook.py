@@ -9,6 +9,7 @@ from bandc.problems.instance import Instance
 from separators.arrays import Floats
 
 _ROWS, _COLUMNS = 25, 20
+_CELL = "padding:2px 8px;text-align:"
 _MACHINES = ("machine 1", "machine 2")
 
 
@@ -54,8 +55,8 @@ def html_table(
     """Return a table whose first column names its rows."""
 
     def line(cells: Sequence[str], tag: str) -> str:
-        first = f'<th style="text-align:left">{escape(cells[0])}</th>'
-        rest = (f'<{tag} style="text-align:{align}">{escape(cell)}</{tag}>' for cell in cells[1:])
+        first = f'<th style="{_CELL}left">{escape(cells[0])}</th>'
+        rest = (f'<{tag} style="{_CELL}{align}">{escape(cell)}</{tag}>' for cell in cells[1:])
         return f"<tr>{first}{''.join(rest)}</tr>"
 
     head = f"<thead>{line(header, 'th')}</thead>" if header else ""

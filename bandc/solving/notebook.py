@@ -19,7 +19,7 @@ def result_html(result: Result) -> str:
         rows = summary.plan_rows(result.plan)
         if len(rows) > _MOST_ROWS:
             rows[_MOST_ROWS:] = [("…", f"{len(rows) - _MOST_ROWS} more rows")]
-        plan = html_table(rows, summary.PLAN_HEADER)
+        plan = html_table(rows, summary.plan_header(result.plan))
         parts.append(section("plan", plan, opened=len(rows) <= _OPEN_ROWS))
     if result.separators:
         table = html_table(summary.separator_rows(result), summary.SEPARATOR_HEADER, align="right")
