@@ -27,6 +27,8 @@ _HOMES = {
     "solve": "bandc.solving.api",
     "bound": "bandc.solving.api",
     "branch_and_cut": "bandc.solving.any_model",
+    "rolling_horizon": "bandc.solving.inventories",
+    "target_inventories": "bandc.solving.inventories",
     "read": "bandc.formats",
     "read_result": "bandc.formats",
     "write": "bandc.formats",
@@ -51,7 +53,9 @@ __all__ = [
     "read",
     "read_result",
     "restate",
+    "rolling_horizon",
     "solve",
+    "target_inventories",
     "write",
 ]
 
@@ -63,6 +67,7 @@ if TYPE_CHECKING:
     from bandc.problems.registry import check, generate, instance, restate
     from bandc.solving.any_model import branch_and_cut
     from bandc.solving.api import bound, solve
+    from bandc.solving.inventories import rolling_horizon, target_inventories
     from bandc.solving.result import Result
     from separators import Cut
 else:

@@ -130,6 +130,7 @@ class Search:
             if worth is None:
                 return False
             self.x, self.cutoff = point, min(self.cutoff, worth / money)
+            self.separation.incumbent = point
             self.prove(self.bound)
             return True
 

@@ -61,6 +61,8 @@ class Attached:
     settings: SeparatorSettings | None
     required: bool
     statistics: SeparatorStatistics = field(default_factory=SeparatorStatistics)
+    foreign: bool = False
+    """Whether it is a user's, whose cuts are held against the incumbent."""
 
 
 class Separation:
@@ -74,6 +76,7 @@ class Separation:
     ) -> None:
         self.attached, self.pool = attached, pool
         self.known: Floats | None = None
+        self.incumbent: Floats | None = None
         self.required = [each for each in attached if each.required]
         self.in_tree = any(each.settings and each.settings.where == "tree" for each in attached)
         self._unit, self._label = unit, label
@@ -129,6 +132,8 @@ class Separation:
     def _call(
         self, each: Attached, call: Callable[[], Iterable[Any]], x: Floats
     ) -> Candidates | None:
+        if not (each.foreign or each.statistics.calls):
+            call()  # Loads the compiled code, which is no part of the separator's time.
         started = time.perf_counter()
         cuts = Cuts.of(call())
         each.statistics.calls += 1
@@ -136,7 +141,9 @@ class Separation:
         if not len(cuts):
             return None
         if self.known is not None:
-            self._guard(each, cuts, self.known)
+            self._guard(each, cuts, self.known, "the known solution")
+        if each.foreign and not each.required and self.incumbent is not None:
+            self._guard(each, cuts, self.incumbent, "the best solution so far")
         malformed, candidates = self._measured(cuts, x)
         if malformed >= 0:
             raise InvalidCutError(
@@ -154,7 +161,7 @@ class Separation:
         rows = Rows(start, index, value, rhs, np.full(len(rhs), np.inf))
         return malformed, Candidates(rows, *measures)  # type: ignore[arg-type]
 
-    def _guard(self, each: Attached, cuts: Cuts, known: Floats) -> None:
+    def _guard(self, each: Attached, cuts: Cuts, known: Floats, what: str) -> None:
         malformed, candidates = self._measured(cuts, known)
         if malformed >= 0:
             return
@@ -164,8 +171,8 @@ class Separation:
             terms = " ".join(f"{weight:+.10g} {self._label(j)}" for j, weight in entries) or "0"
             value = cut.coefficients @ (known * self._unit)[cut.indices]
             raise InvalidCutError(
-                f"separator {each.separator.name!r} returned a cut that removes the known "
-                f"solution, where its left side is {value:.10g}: {terms} >= {cut.rhs:.10g}"
+                f"separator {each.separator.name!r} returned a cut that removes {what}, "
+                f"where its left side is {value:.10g}: {terms} >= {cut.rhs:.10g}"
             )
 
 

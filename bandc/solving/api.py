@@ -146,11 +146,11 @@ def _by_search(run: Run, setup: Setup, fields: dict[str, Any]) -> None:
     if diagnosis.overload(instance) is not None:
         run.prove(math.inf)
         return
-    if options.heuristics and setup.method != "relax-and-fix" and debug_plan is None:
-        clock, run.clock = run.clock, run.clock.share(_START_SHARE)
-        with suppress(Stop, MethodFailedError):
-            problem_of(instance).start(instance, run)
-        run.clock = clock
+    seeking = options.heuristics and setup.method != "relax-and-fix" and debug_plan is None
+    # A user's separator may turn out to be required, which only the built model can tell.
+    foreign = any(each.foreign for each in setup.separators)
+    if seeking and not foreign:
+        _first_plans(run)
     if run.closed and run.bound > -math.inf:
         return
     exact = Exact(run, setup)
@@ -158,6 +158,8 @@ def _by_search(run: Run, setup: Setup, fields: dict[str, Any]) -> None:
         return
     search = exact.open(debug_plan)
     try:
+        if seeking and foreign and not exact.constrained:
+            _first_plans(run)
         exact.start(search)
         if setup.method == "exact":
             engines.run(setup.engine, search)
@@ -167,6 +169,13 @@ def _by_search(run: Run, setup: Setup, fields: dict[str, Any]) -> None:
         run.nodes = search.nodes or 0
         fields |= search_fields(search)
         fields["message"] = exact.doubt or search.message
+
+
+def _first_plans(run: Run) -> None:
+    clock, run.clock = run.clock, run.clock.share(_START_SHARE)
+    with suppress(Stop, MethodFailedError):
+        problem_of(run.instance).start(run.instance, run)
+    run.clock = clock
 
 
 def _given_plan(instance: Instance, setup: Setup, option: str) -> Plan | None:

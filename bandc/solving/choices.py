@@ -44,6 +44,10 @@ def validate(instance: Instance, bound_only: bool = False, **given: Any) -> Setu
         if family is not None and (reason := family.refusal(instance)):
             raise InputError(f"separator {name!r} cannot be used here: {reason}")
     chosen = choose_separators(options.separators, separators_of(instance, formulation))
+    if problem.formulations[formulation].searches and any(each.foreign for each in chosen):
+        raise InputError(
+            f"formulation {formulation!r} searches by itself, and cannot honour your separator"
+        )
     if method in METHODS:
         if options.engine not in ("auto", "tree"):
             raise InputError(f"method {method} runs on engine 'tree' only")

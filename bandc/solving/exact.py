@@ -25,12 +25,15 @@ class Exact:
         data = self._formulation.build(run.instance, builder, run)
         self.model: Model[Any] = Model(run.instance, builder, data)
         self.doubt: str | None = None
+        self.constrained = False
+        """Whether a user's required separator adds rules that the heuristics do not know."""
         self._ceiling = run.cutoff
 
     def search(self, **controls: Any) -> Search:
         """Return a search of the model that knows nothing of plans."""
         builder = self._builder
         attached = self._setup.attach(self.model)
+        self.constrained = any(each.foreign and each.required for each in attached)
         hints = {name: builder.hint(name) for name in ("unit", "priority", "period")}
         known = self._setup.controls(objective_step=builder.objective_step, **hints, **controls)
         return Search(builder.mip, attached, self._run.clock, known)
@@ -56,7 +59,9 @@ class Exact:
         run = self._run
         search.cutoff = run.cutoff / search.scaling.money
         if run.plan is not None:
-            search.submit(self.point(run.plan) / search.scaling.unit)
+            taken = search.submit(self.point(run.plan) / search.scaling.unit)
+            if self.constrained and not taken:
+                raise InputError("start: the plan breaks a required separator")
         if math.isfinite(run.bound):
             search.prove(run.bound / search.scaling.money)
 
@@ -73,6 +78,8 @@ class Exact:
 
     def _heuristic(self, x: Floats) -> Floats | None:
         assert self._formulation.heuristic is not None
+        if self.constrained:
+            return None
         plan = self._formulation.heuristic(self.model, x, self._run)
         if plan is None or self._run.price(plan) is None:
             return None

@@ -36,6 +36,8 @@ class Chosen:
     family: Family
     named: bool = True
     """False for a required family that the user left out: it runs at integer points only."""
+    foreign: bool = False
+    """Whether it is the user's own."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,9 @@ class Setup:
                 raise InputError(f"two separators are named {name!r}")
             common = self.split_settings(each, each.name or name)[0]
             required = each.family.required or bool(getattr(separator, "required", False))
-            attached[name] = Attached(separator, common if each.named else None, required)
+            attached[name] = Attached(
+                separator, common if each.named else None, required, foreign=each.foreign
+            )
         self.refuse_strays([*attached, self.engine, self.method])
         in_tree = any(a.settings and a.settings.where == "tree" for a in attached.values())
         if reason := engine(self.engine).refusal(self.engine_settings(), in_tree):
@@ -191,10 +195,14 @@ def choose_separators(given: Any, families: Mapping[str, Family]) -> tuple[Chose
         if isinstance(entry, str) and ":" in entry:
             entry = _imported(entry)
         if is_separator(entry):
-            chosen.append(Chosen(getattr(entry, "name", None), Family(_constant(entry))))
+            chosen.append(
+                Chosen(getattr(entry, "name", None), Family(_constant(entry)), foreign=True)
+            )
         elif callable(entry):
             name = getattr(entry, "name", None)
-            chosen.append(Chosen(name if isinstance(name, str) else None, Family(entry)))
+            chosen.append(
+                Chosen(name if isinstance(name, str) else None, Family(entry), foreign=True)
+            )
         elif isinstance(entry, str) and entry in families:
             chosen.append(Chosen(entry, families[entry]))
         else:

@@ -81,6 +81,22 @@ def test_a_known_plan_catches_an_invalid_cut_by_name():
     assert_expected("clsd-2", bandc.solve(case("clsd-2"), debug_plan=best))
 
 
+def test_an_invalid_cut_that_removes_the_incumbent_never_yields_optimal():
+    with pytest.raises(bandc.InvalidCutError, match="best solution so far"):
+        bandc.solve(case("clsd-2"), separators=[NoStock])
+
+
+def test_a_users_required_separator_binds_the_heuristics_too():
+    class LotForLot(NoStock):
+        required = True
+
+    instance = bandc.instance(
+        "clsd", demand=[[5, 5], [5, 5]], holding_cost=1, capacity=30, changeover_cost=50
+    )
+    assert bandc.solve(instance).objective == 55
+    assert bandc.solve(instance, separators=[LotForLot]).objective == 100
+
+
 def test_a_cut_outside_the_model_is_refused():
     class Outside:
         name = "outside"

@@ -4,6 +4,7 @@ import numpy as np
 
 from bandc._settings import Natural
 from bandc.problems.clsd.instance import ClsdInstance
+from bandc.problems.mir import mir
 from bandc.problems.model import Model
 from bandc.problems.problem import Family
 from separators import LS, Subtour, WagnerWhitin
@@ -52,5 +53,6 @@ def families(*, subtours_required: bool) -> dict[str, Family]:
         "wagner-whitin": Family(_wagner_whitin),
         "subtour": Family(_subtour, required=subtours_required, places=separated),
         "cross-period": Family(_cross_period, default=False, places=separated),
+        "mir": Family(mir, default=False, settings={"where": "root"}, places=separated),
         "wt": Family(_no_setup, default=False, settings={"where": "upfront"}),
     }

@@ -39,7 +39,7 @@ def build_cutset(instance: ClsdInstance, builder: Builder, context: Context) -> 
         priority=1,
         period=np.maximum(np.arange(periods + 1) - 1, 0),
     )
-    entered = builder.columns("entered", shape, upper=1, integer=True, priority=1)
+    entered = builder.columns("entered", shape, upper=1, integer=True, priority=2)
     changeover = builder.columns(
         "changeover",
         (items, items, periods),
