@@ -6,7 +6,7 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock
-from bandc.problems.dlsp import beam, units
+from bandc.problems.dlsp import beam, search
 from bandc.problems.dlsp.lagrangian import relax, tightened
 from bandc.problems.dlsp.network import build_network
 from bandc.problems.dlsp.normal import normalise
@@ -38,8 +38,8 @@ def test_the_default_agrees_with_the_dynamic_program():
 
 @pytest.mark.parametrize("widest", [1, 1000])
 def test_so_it_does_from_a_poor_plan_with_prices_and_a_narrow_search(monkeypatch, widest):
-    monkeypatch.setattr(units, "_FEW_STATES", 0)
-    monkeypatch.setattr(units, "_FIRST_WIDTH", 1)
+    monkeypatch.setattr(search, "_FEW_STATES", 0)
+    monkeypatch.setattr(search, "_FIRST_WIDTH", 1)
     monkeypatch.setattr(beam, "_HISTORY", 3)
     monkeypatch.setattr(beam, "widest", lambda items: widest)
     monkeypatch.setattr("bandc.problems.dlsp.annealing._WORK", 0)
