@@ -1,7 +1,10 @@
 """Our own JSON, for instances and results."""
 
 import json
+import math
 from typing import Any
+
+import numpy as np
 
 from bandc import _limits
 from bandc.errors import InputError
@@ -33,7 +36,18 @@ def too_deep() -> InputError:
 
 def render(data: dict[str, Any]) -> str:
     """Return JSON with a line for each field, and for each row of a table."""
-    return _rendered(data, "") + "\n"
+    return _rendered(_plain(data), "") + "\n"
+
+
+def _plain(value: Any) -> Any:
+    """A method's details may hold NumPy's types, and infinities, for which JSON has only null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _rendered(value: Any, indent: str) -> str:
@@ -47,7 +61,7 @@ def _rendered(value: Any, indent: str) -> str:
 
 
 def _inline(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, allow_nan=False, default=lambda v: v.tolist())
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _cause(error: json.JSONDecodeError) -> str:

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 import bandc
@@ -57,6 +58,12 @@ def test_a_result_survives_a_round_trip(tmp_path):
     result = bandc.solve(plant())
     bandc.write(result, tmp_path / "result.json")
     assert bandc.read_result(tmp_path / "result.json").to_dict() == result.to_dict()
+
+
+def test_details_are_written_as_strict_json(tmp_path):
+    details = {"costs": np.array([1.0, np.inf]), "moves": np.int64(3)}
+    bandc.write(bandc.Result(status="unknown", details=details), tmp_path / "result.json")
+    assert bandc.read_result(tmp_path / "result.json").details == {"costs": [1, None], "moves": 3}
 
 
 def test_a_bare_plan_is_read_as_a_result_that_claims_nothing(tmp_path):
