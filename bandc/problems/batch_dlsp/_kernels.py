@@ -1,6 +1,7 @@
 """The compiled inner loop of the annealing.
 
 A *pure* schedule lists the item of each run, and -1 for an idle period, with the setups left out.
+A single -1 between two runs of one item only splits the batch, and takes no time.
 """
 
 import math
@@ -38,6 +39,8 @@ def _value(
         while position < len(pure) and pure[position] == item:
             position += 1
         setups += setup_time[item]
+        if begin > 1 and pure[begin - 1] < 0 and pure[begin - 2] == item:
+            setups -= 1
         first, after = begin + setups, position + setups
         if after > periods:
             return math.inf

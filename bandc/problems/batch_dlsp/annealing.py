@@ -45,6 +45,7 @@ class Annealer:
     def __init__(self, instance: BatchInstance, seed: int, clock: Clock) -> None:
         self._instance, self._clock = instance, clock
         self._random = np.random.default_rng(seed)
+        self._failures, self._found = 0, False
         holding = instance.run_holding_cost
         held_from = np.pad(_tail_sums(_tail_sums(holding)), ((0, 0), (0, 1)))
         self._data = tuple(
@@ -60,9 +61,18 @@ class Annealer:
         self._noise = tolerances.ROUNDING * (self._typical_move + float(held_from.max()))
 
     def find_feasible(self, cooling: Cooling = FEASIBILITY) -> tuple[Ints, bool]:
-        """Phase 1: from one batch per item, exchange runs until no initial stock is lacking."""
-        runs = self._instance.runs_before[:, -1]
-        pure, lacking = self._cool(np.repeat(np.arange(len(runs)), runs), False, cooling)
+        """Phase 1: from one batch per item, exchange runs until no initial stock is lacking.
+
+        Without idle periods, two batches of an item cannot follow each other. So until the first
+        success, every second call adds some.
+        """
+        instance = self._instance
+        runs = instance.runs_before[:, -1]
+        splits = min(spare_periods(instance), int(runs.sum())) * (self._failures % 2)
+        pure = np.repeat([*range(len(runs)), -1], [*runs, splits])
+        pure, lacking = self._cool(pure, False, cooling)
+        self._found |= lacking == 0
+        self._failures = 0 if self._found else self._failures + 1
         return pure, lacking == 0
 
     def improve(self, pure: Ints, cooling: Cooling = COST) -> Ints:
@@ -105,17 +115,20 @@ def _tail_sums(array: Floats) -> Floats:
 
 def expanded(instance: BatchInstance, pure: Ints) -> list[Batch]:
     """Return the batches of a pure schedule, each moved back by the setups up to its own."""
-    batches, setups = [], 0
+    batches, setups = list[Batch](), 0
     for batch in batches_in(pure.tolist()):
-        setups += int(instance.setup_periods[batch.item])
+        split = batch.first > 1 and pure[batch.first - 2 : batch.first].tolist() == [batch.item, -1]
+        setups += int(instance.setup_periods[batch.item]) - split
         batches.append(batch._replace(first=batch.first + setups))
     return batches
 
 
 def _pure(batches: Sequence[Batch]) -> Ints:
     """Return batches that have no idleness between them as a pure schedule."""
-    items, runs = ([getattr(batch, part) for batch in batches] for part in ("item", "runs"))
-    return np.repeat(np.array(items, dtype=np.int64), runs)
+    pure: list[int] = []
+    for _, runs, item in batches:
+        pure += [-1] * (pure[-1:] == [item]) + [item] * runs
+    return np.array(pure, dtype=np.int64)
 
 
 def _plans(instance: BatchInstance, pure: Ints) -> Iterator[Plan]:
@@ -126,10 +139,10 @@ def _plans(instance: BatchInstance, pure: Ints) -> Iterator[Plan]:
         yield plan_of(instance, batches)
 
 
-def overrun(instance: BatchInstance) -> int:
-    """By how many periods one batch per item passes the horizon; if by any, there is no plan."""
+def spare_periods(instance: BatchInstance) -> int:
+    """The periods that one batch per item leaves free. If negative, there is no plan."""
     runs = instance.runs_before[:, -1]
-    return max(int((runs + instance.setup_periods)[runs > 0].sum()) - len(instance.periods), 0)
+    return len(instance.periods) - int((runs + instance.setup_periods)[runs > 0].sum())
 
 
 def _default_restarts(instance: BatchInstance) -> int:
@@ -155,7 +168,7 @@ def annealing(
     Phase 1's temperature is in runs of lacking stock, phase 2's in mean setup costs plus the mean
     cost of holding a run for a period.
     """
-    if overrun(instance):
+    if spare_periods(instance) < 0:
         context.prove(math.inf)
         return {"restarts": 0, "feasible_restarts": 0}
     feasibility = Cooling(feasibility_temperature, feasibility_cooling, trials, acceptances)
@@ -180,7 +193,7 @@ def annealing(
 
 def start(instance: BatchInstance, context: Context) -> None:
     """Offer a constructed plan, and anneal until phase 2 has run from a few feasible schedules."""
-    if overrun(instance):
+    if spare_periods(instance) < 0:
         return
     batches = first_batches(instance, context.clock.share(0.3))
     if batches is not None:

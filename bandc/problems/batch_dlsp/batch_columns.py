@@ -35,15 +35,17 @@ def refusal(instance: BatchInstance) -> str | None:
     return "it would have too many columns, one for each possible batch" if too_many else None
 
 
-def _longest(instance: BatchInstance) -> Ints:
+def _longest(instance: BatchInstance, elastic: bool = False) -> Ints:
     """Item x period: a batch ending there follows its setup, and holds only what is still due."""
     due_from = instance.runs_before[:, -1:] - instance.runs_before[:, :-1]
+    if elastic:  # what an earlier run would have left over is missing if that run is not made
+        due_from = np.minimum(due_from + 1, instance.runs_before[:, -1:])
     room = np.arange(1, len(instance.periods) + 1) - instance.setup_periods[:, None]
     return np.minimum(due_from, room)
 
 
 def _batch_columns(instance: BatchInstance, builder: Builder) -> Ints:
-    (items, periods), longest = instance.demand.shape, _longest(instance)
+    (items, periods), longest = instance.demand.shape, _longest(instance, builder.elastic)
     shape = (items, periods, max(int(longest.max()), 1))
     first = np.maximum(np.arange(periods)[:, None] - np.arange(shape[2]), 0)
     # What the run of each period costs until the batch ends, then summed over the batch's runs.
