@@ -1,0 +1,1 @@
+"""bandc beside CBC, HiGHS, SCIP and CP-SAT: ``python -m experiments.compare``."""

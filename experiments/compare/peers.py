@@ -1,0 +1,118 @@
+"""The other solvers, at their defaults but for one thread, the gap and the time limit.
+
+Their clocks start once the model is loaded. Each is imported in its own process only, because
+several of them ship their own copy of HiGHS or CBC.
+"""
+
+import itertools
+import math
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one solver says of one instance."""
+
+    proven: bool
+    seconds: float
+    objective: float | None = None
+    bound: float | None = None
+
+
+def _answer(proven: bool, started: float, *values: float | None) -> Answer:
+    known = (v if v is not None and math.isfinite(v) and abs(v) < 1e19 else None for v in values)
+    return Answer(proven, time.perf_counter() - started, *known)
+
+
+def _matrix(model: Any) -> Any:
+    from bandc.engine.clock import Clock
+    from bandc.engine.matrix import read_model
+
+    return read_model(model, Clock())
+
+
+def cbc(model: Any, limit: float) -> Answer:
+    model.max_mip_gap = GAP
+    started = time.perf_counter()
+    status = model.optimize(max_seconds=limit)
+    return _answer(status.name == "OPTIMAL", started, model.objective_value, model.objective_bound)
+
+
+def highs(model: Any, limit: float) -> Answer:
+    from bandc.engine.highs_lp import load
+
+    matrix = _matrix(model)
+    solver = load(matrix, matrix.rows, integer=True)
+    options = {"threads": 1, "mip_rel_gap": GAP, "time_limit": limit, "small_matrix_value": 1e-9}
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    started = time.perf_counter()
+    solver.run()
+    proven, info = solver.getModelStatus().name == "kOptimal", solver.getInfo()
+    return _answer(proven, started, info.objective_function_value, info.mip_dual_bound)
+
+
+def scip(model: Any, limit: float) -> Answer:
+    import pyscipopt
+
+    matrix, solver = _matrix(model), pyscipopt.Model()
+    columns = [
+        solver.addVar(lb=low, ub=None if high == np.inf else high, obj=cost, vtype="CI"[whole])
+        for low, high, cost, whole in zip(
+            *(each.tolist() for each in (matrix.lower, matrix.upper, matrix.cost, matrix.integer)),
+            strict=True,
+        )
+    ]
+    rows = matrix.rows
+    for k, (first, last) in enumerate(itertools.pairwise(rows.start)):
+        entries = zip(rows.index[first:last], rows.value[first:last].tolist(), strict=True)
+        sides = (
+            float(side) if np.isfinite(side) else None for side in (rows.lower[k], rows.upper[k])
+        )
+        solver.addCons(
+            pyscipopt.ExprCons(pyscipopt.quicksum(a * columns[j] for j, a in entries), *sides)
+        )
+    solver.addObjoffset(matrix.offset)
+    solver.hideOutput()
+    solver.setParams({"limits/time": limit, "limits/gap": GAP})
+    started = time.perf_counter()
+    solver.optimize()
+    proven = solver.getStatus() in ("optimal", "gaplimit")
+    return _answer(proven, started, solver.getPrimalbound(), solver.getDualbound())
+
+
+def cp_sat(demand: Any, holding_cost: Any, changeover_cost: Any, limit: float) -> Answer:
+    """Pigment sequencing as a circuit through the units, each with a production period."""
+    from ortools.sat.python import cp_model
+
+    units = [(i, t) for i, t in np.argwhere(demand).tolist() for _ in range(int(demand[i, t]))]
+    model: Any = cp_model.CpModel()
+    period = [model.new_int_var(0, due, "") for _, due in units]
+    model.add_all_different(period)
+    costs = [int(holding_cost[i]) * (due - period[u]) for u, (i, due) in enumerate(units)]
+    depot, arcs = len(units), []
+    for u, v in itertools.permutations(range(depot + 1), 2):
+        same = depot not in (u, v) and units[u][0] == units[v][0]
+        if same and v != u + 1:
+            continue
+        arcs.append((u, v, model.new_bool_var("")))
+        if depot not in (u, v):
+            ordered = model.add(period[u] < period[v])
+            if not same:
+                ordered.only_enforce_if(arcs[-1][2])
+                costs.append(int(changeover_cost[units[u][0], units[v][0]]) * arcs[-1][2])
+    model.add_circuit(arcs)
+    model.minimize(sum(costs))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
+    solver.parameters.relative_gap_limit = GAP
+    started = time.perf_counter()
+    status = solver.solve(model)
+    objective = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    return _answer(status == cp_model.OPTIMAL, started, objective, solver.best_objective_bound)
