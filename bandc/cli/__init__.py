@@ -3,6 +3,8 @@
 No module here imports anything heavy at its top, so that ``bandc --help`` answers at once.
 """
 
+import atexit
+import gc
 import os
 import sys
 import traceback
@@ -62,6 +64,8 @@ app.command()(inventories.simulate)
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status. BANDC_TRACEBACK=1 lets exceptions through."""
     terminal.tolerate_any_text()
+    if arguments is None:
+        atexit.register(gc.freeze)  # spares a last, slow collection of all that Numba has loaded
     try:
         app(arguments, prog_name="bandc")
     except KeyboardInterrupt:

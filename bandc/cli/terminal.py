@@ -82,8 +82,7 @@ def table(
 def wide_table(rows: Sequence[Sequence[str]], header: Sequence[str], *, names: int) -> None:
     """Print numbers in as many blocks as the terminal needs, each led by ``names`` columns."""
     widths = [2 + max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    room = shutil.get_terminal_size().columns if is_terminal(sys.stdout) else _UNWRAPPED
-    count = max((room - sum(widths[:names])) // max(widths[names:]), 1)
+    count = max((_width() - sum(widths[:names])) // max(widths[names:]), 1)
     for first in range(names, len(header), count):
         head, *body = ([*row[:names], *row[first : first + count]] for row in (header, *rows))
         if first > names:
@@ -99,10 +98,14 @@ def is_terminal(stream: TextIO | None) -> bool:
 def _render(renderable: Any) -> None:
     from rich.console import Console
 
-    console = Console(width=None if is_terminal(sys.stdout) else _UNWRAPPED)
-    with console.capture() as captured:
-        console.print(renderable)
-    say("\n".join(line.rstrip() for line in captured.get().replace(_GLUED, ": ").splitlines()))
+    page = io.StringIO()
+    Console(file=page, width=_width(), force_terminal=is_terminal(sys.stdout)).print(renderable)
+    lines = page.getvalue().replace(_GLUED, ": ").splitlines()
+    say("\n".join(line.rstrip() for line in lines))
+
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns if is_terminal(sys.stdout) else _UNWRAPPED
 
 
 def _write(stream: TextIO | None, text: str) -> None:

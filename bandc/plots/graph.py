@@ -104,7 +104,7 @@ def _draw_arcs(ax: Axes, graph: _Graph, places: Floats) -> None:
     labels = list(places)
     for i, j in np.argwhere(graph.arcs > _VISIBLE):
         colour = canvas.ALERT if graph.inside[j] and not graph.inside[i] else canvas.SETUP
-        bend = _bend(places[i], places[j])
+        bend = _bend(places[i], places[j], paired=graph.arcs[j, i] > _VISIBLE)
         arrow = FancyArrowPatch(
             tuple(places[i]),
             tuple(places[j]),
@@ -126,10 +126,11 @@ def _draw_arcs(ax: Axes, graph: _Graph, places: Floats) -> None:
         )
 
 
-def _bend(tail: Floats, head: Floats) -> float:
-    """Arcs bend inwards, clear of the nodes, and more so one way round than the other."""
+def _bend(tail: Floats, head: Floats, *, paired: bool) -> float:
+    """Arcs bend inwards, clear of the nodes, and one of a pair more than the other."""
     clockwise = tail[0] * head[1] < tail[1] * head[0] - _VISIBLE
-    return (_BEND if clockwise else -3 * _BEND) / max(0.5, float(np.sum((head - tail) ** 2)))
+    bend = _BEND if clockwise else -3 * _BEND if paired else -_BEND
+    return bend / max(0.5, float(np.sum((head - tail) ** 2)))
 
 
 def _free_spot(tail: Floats, head: Floats, bend: float, taken: list[Floats]) -> Floats:
