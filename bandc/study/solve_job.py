@@ -4,15 +4,13 @@ import importlib
 import json
 import pkgutil
 import sys
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import mip
-import numba
 import numpy as np
 from numba.core import event
 
@@ -20,8 +18,10 @@ import bandc
 from bandc.problems.instance import Instance
 from bandc.problems.registry import from_dict
 from bandc.solving.api import validate
+from bandc.solving.result import Result
 from bandc.study.job import Job, Outcome, arguments
 from bandc.study.plugins import is_plugin
+from separators.jit import _Kernel
 
 Kernel = tuple[str, str, Any]
 """A compiled function's module, name and signature."""
@@ -46,16 +46,16 @@ def import_everything() -> None:
 
 def loaded_kernels() -> set[Kernel]:
     """Return the project's compiled functions that this process has called."""
-    from separators.jit import _Kernel
-
     return {
         (each.dispatcher.__module__, each.dispatcher.__name__, signature)
-        for name, module in list(sys.modules.items())
-        if name.startswith(_PACKAGES)
-        for each in vars(module).values()
-        if isinstance(each, _Kernel) and not numba.config.DISABLE_JIT
-        for signature in each.dispatcher.signatures
+        for each in _kernels()
+        for signature in getattr(each.dispatcher, "signatures", ())
     }
+
+
+def _kernels() -> list[_Kernel]:
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(_PACKAGES)]
+    return [each for m in modules for each in vars(m).values() if isinstance(each, _Kernel)]
 
 
 def load_kernels(kernels: set[Kernel]) -> None:
@@ -66,55 +66,64 @@ def load_kernels(kernels: set[Kernel]) -> None:
 
 
 def solve_job(job: Job, scratch: Path, on_clock: Callable[[bool], None]) -> Outcome:
-    """Return a job's result. ``on_clock`` is told when the timed part begins and ends.
-
-    The warm-up leaves little to compile or load. A solve that meets some even so is repeated.
-    """
+    """Return a job's result. ``on_clock`` is told when the timed part begins and ends."""
     sys.path.append(str(job.folder))
     instance = from_dict(json.loads(job.instance))
     options = arguments(job.choices, job.plugins, scratch)
     bound_only = job.choices.get("bound_only", False)
-    solve: Callable[..., Any] = bandc.bound if bound_only else bandc.solve
-    setup = validate(instance, bound_only=bound_only, **options)
+    solve: Callable[..., Result] = bandc.bound if bound_only else bandc.solve
+    setup = validate(instance, bound_only, **options)
     settings = dict(options["settings"])
+    if setup.formulation_name is not None:
+        _search_a_knapsack(engine="tree", settings={"tree.lp": "compiled"})
     if setup.formulation_name is not None and not bound_only:
         settings |= {f"{setup.engine}.{k}": v for k, v in asdict(setup.engine_settings()).items()}
-        _start_engine(setup.engine)
+        _search_a_knapsack(engine=setup.engine)
     _rehearse(solve, instance, options)
     if "separators" in options:  # so that no solve imports a user's file again
         given = zip(options["separators"], setup.separators, strict=False)
         options["separators"] = [each.family.make if is_plugin(n) else n for n, each in given]
-    for attempt in range(1, _ATTEMPTS + 1):
-        on_clock(True)
-        start = time.perf_counter()
-        with (
-            event.install_listener("numba:compiler_lock", event.TimingListener()) as loading,
-            event.install_recorder("numba:compile") as compiling,
-        ):
-            result = solve(instance, **options)
-        allowed = _NEGLIGIBLE * (time.perf_counter() - start)
-        cold = bool(compiling.buffer) or (loading.done and loading.duration > allowed)
-        if not cold or attempt == _ATTEMPTS:
-            break
-        on_clock(False)
-        for _, each in compiling.buffer:
-            with suppress(Exception):
-                each.data["dispatcher"].compile(each.data["args"])
-    outcome: Outcome = result.to_dict()
-    if cold:
-        outcome["warnings"].append("the time includes compilation, which recurred on every attempt")
+    outcome = _until_warm(lambda: solve(instance, **options), on_clock).to_dict()
     for name in ("format", "name", "history"):
         del outcome[name]
     return outcome | {"settings": settings}
 
 
-def _start_engine(engine: str) -> None:
-    """Search a knapsack, which starts the engine's child process if it has one."""
+def _until_warm(solve: Callable[[], Result], on_clock: Callable[[bool], None]) -> Result:
+    """Repeat a solve that had to compile or load code which the warm-up did not reach."""
+    for _ in range(_ATTEMPTS):
+        on_clock(True)
+        with (
+            event.install_listener("numba:compiler_lock", event.TimingListener()) as loading,
+            event.install_recorder("numba:compile") as compiling,
+        ):
+            result = solve()
+        slow_to_load = loading.done and loading.duration > _NEGLIGIBLE * result.seconds
+        if not (compiling.buffer or slow_to_load):
+            return result
+        on_clock(False)
+        _finish_compiling([each.data for _, each in compiling.buffer])
+    warning = "the time includes compilation, which recurred on every attempt"
+    return replace(result, warnings=(*result.warnings, warning))
+
+
+def _finish_compiling(begun: list[Any]) -> None:
+    """Under a time limit, kernels compile in other processes, which the solve may leave behind."""
+    for kernel in _kernels():
+        if kernel._compiler is not None:
+            kernel._compiler.wait()
+    for each in begun:
+        with suppress(Exception):
+            each["dispatcher"].compile(each["args"])
+
+
+def _search_a_knapsack(**options: Any) -> None:
+    """Make an engine branch, and so load its compiled code or start its child process."""
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
     taken = [model.add_var(var_type=mip.BINARY, obj=-value) for value in (10, 13, 18, 31, 7)]
     model += mip.xsum(w * x for w, x in zip((11, 15, 20, 35, 10), taken, strict=True)) <= 47
-    bandc.branch_and_cut(model, engine=engine)
+    bandc.branch_and_cut(model, **options)
 
 
 def _rehearse(solve: Callable[..., Any], instance: Instance, options: dict[str, Any]) -> None:
