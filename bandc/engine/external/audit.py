@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bandc.engine.clock import Clock, Stop
+from bandc.engine.external.leaks import integrality
 from bandc.engine.external.messages import (
     IMPROVEMENT,
     Incumbent,
@@ -22,6 +23,8 @@ from separators import tolerances
 from separators.arrays import Floats, Ints
 
 _TOLERANCES = (tolerances.LP_FEASIBILITY, tolerances.PLAN_FEASIBILITY)
+_FINEST = 1e-14
+"""The least integrality tolerance that floating point can keep."""
 _CRASHES = 3
 _OBJECTIVE_SIZE = 1e3
 """The solvers compare objectives by absolute tolerances, so small ones are scaled up to this."""
@@ -44,6 +47,7 @@ class Audit:
         self._search, self._name, self._solver = search, name, solver
         self._rows, self._size = set(root.cuts.tolist()), abs(root.solution.bound)
         self._tightened = self._crashes = 0
+        self._integrality = integrality(search.matrix)
         self._patience = max(_SCOUT_PATIENCE, 3 * search.clock.elapsed)
 
     @property
@@ -58,16 +62,16 @@ class Audit:
         nodes = nodes if left is None else min(nodes, math.ceil(_SCOUT_SHARE * left))
         job = self._job(nodes, lazy=True, cuts=cuts)
         try:
-            return not job.run(search.clock.share(_SCOUT_SHARE), self._patience)
+            return not job.run(search.clock.share(_SCOUT_SHARE), self._patience, trusted=False)
         except (Lost, Stop):
             return False
 
     def prove(self, *, cuts: bool) -> None:
         """Search the relaxation. If that teaches nothing, tighten the tolerances, then give up."""
         search = self._search
-        before = len(self._rows), search.cutoff
+        before, trusted = (len(self._rows), search.cutoff), self._integrality >= _FINEST
         try:
-            self._job(self._nodes_left(), lazy=False, cuts=cuts).run(search.clock)
+            self._job(self._nodes_left(), lazy=False, cuts=cuts).run(search.clock, trusted=trusted)
         except Lost as loss:
             self._crashes += 1
             if self._crashes >= _CRASHES:
@@ -77,8 +81,8 @@ class Audit:
             self._tightened += 1
             if self._tightened == len(_TOLERANCES):
                 search.message = (
-                    f"{self._name}'s best solution holds only within its tolerances, which "
-                    "therefore cannot support a proof; try engine 'tree'"
+                    f"{self._name}'s tolerances cannot support a proof on these numbers; "
+                    "try engine 'tree'"
                 )
 
     def _nodes_left(self) -> int | None:
@@ -99,6 +103,7 @@ class Audit:
             start=search.x,
             priority=controls.priority,
             tolerance=_TOLERANCES[self._tightened],
+            integrality=min(_TOLERANCES[self._tightened], max(self._integrality, _FINEST)),
             node_limit=None if nodes is None else min(nodes, 2**31 - 2),
             seed=(controls.seed + self._crashes) % (2**31 - 1),
             threads=controls.threads,
@@ -125,8 +130,9 @@ class _Job:
         self._late = False
         self._last, self._repeats = b"", 0
 
-    def run(self, clock: Clock, patience: float = math.inf) -> bool:
-        """Return whether the solver ran out of nodes to explore."""
+    def run(self, clock: Clock, patience: float = math.inf, *, trusted: bool) -> bool:
+        """Return whether the solver ran out of nodes. Its bounds count only if it is trusted."""
+        self._ceiling = self._ceiling if trusted else -math.inf
         search, seconds = self._search, clock.remaining
         # The solvers get no time limit: one that strikes within an LP can pass for infeasibility.
         # They are asked to stop a little early, to hand in what they have, and killed at the limit.
@@ -152,8 +158,7 @@ class _Job:
     def _note(self, status: Status) -> None:
         search = self._search
         search.nodes = max(search.nodes or 0, self._nodes_before + status.nodes)
-        bound = -math.inf if self._task.lazy else status.bound / self._scale + search.matrix.offset
-        search.prove(min(bound, self._ceiling))
+        search.prove(min(status.bound / self._scale + search.matrix.offset, self._ceiling))
 
     def _adopt(self, x: Floats) -> None:
         value = self._objective(x)

@@ -40,10 +40,15 @@ def solve(task: Task, ask: Ask) -> End:
     """Search on a fresh model: python-mip would register its callbacks twice on a used one."""
     model, reporter = _built(task.matrix), Reporter(ask)
     _configure(model, task)
-    generator = _Generator(reporter, model.num_cols)
+    columns = model.num_cols
+    if task.cuts and task.matrix.cost[~task.matrix.integer].any():
+        # CBC would deduce from the rows that it knows that the objective moves in whole steps.
+        # A later cut can make that false; a column with an irrational cost stops the deduction.
+        model.add_var(f"x{columns}", 0, 1, math.pi)
+    generator = _Generator(reporter, columns, model.num_cols)
     model.cuts_generator = generator if task.cuts else None
     model.lazy_constrs_generator = generator if task.lazy else None
-    handle, callbacks = model.solver._model, _callbacks(reporter, model.num_cols)
+    handle, callbacks = model.solver._model, _callbacks(reporter, columns)
     cbclib.Cbc_setProgressCallback(handle, callbacks[0], ffi.NULL)
     cbclib.Cbc_addIncCallback(handle, callbacks[1], ffi.NULL)
     with tempfile.TemporaryFile("w+") as file:
@@ -51,7 +56,7 @@ def solve(task: Task, ask: Ask) -> End:
         status = model.optimize(max_nodes=task.node_limit or mip.INT_MAX)
     nodes = cbclib.Cbc_getNodeCount(handle)
     if model.num_solutions:
-        ask(Incumbent(_array(cbclib.Cbc_getColSolution(handle), model.num_cols)))
+        ask(Incumbent(_array(cbclib.Cbc_getColSolution(handle), columns)))
     error = None if status in _EXHAUSTED + _STOPPED else f"status {status.name}"
     return End(nodes, exhausted=status in _EXHAUSTED and not reporter.stop, error=error)
 
@@ -59,12 +64,12 @@ def solve(task: Task, ask: Ask) -> End:
 class _Generator(mip.ConstrsGenerator):
     """Has the parent separate a node's point."""
 
-    def __init__(self, reporter: Reporter, columns: int) -> None:
-        self._reporter, self._columns = reporter, columns
+    def __init__(self, reporter: Reporter, columns: int, width: int) -> None:
+        self._reporter, self._columns, self._width = reporter, columns, width
 
     def generate_constrs(self, model: Any, depth: int = 0, npass: int = 0) -> None:
         # CBC's inner searches have columns of their own.
-        if model.num_cols != self._columns or self._reporter.stop:
+        if model.num_cols != self._width or self._reporter.stop:
             return
         x = _array(cbclib.Osi_getColSolution(model.solver.osi), self._columns)
         # CBC gives the depth of the node's parent, and 0 at its root.
@@ -80,9 +85,9 @@ def _callbacks(reporter: Reporter, columns: int) -> tuple[Any, Any]:
         return int(reporter.stop)
 
     def on_incumbent(_model: Any, _cost: float, count: int, names: Any, x: Any, _data: Any) -> int:
-        point = np.zeros(columns)
+        point = np.zeros(columns + 1)
         point[[int(ffi.string(names[k])[1:]) for k in range(count)]] = _array(x, count)
-        reporter.ask(Incumbent(point))
+        reporter.ask(Incumbent(point[:columns]))
         return 0
 
     return (
@@ -127,14 +132,16 @@ def _configure(model: mip.Model, task: Task) -> None:
     model.threads = 0  # 1 would start a worker thread, which crashes with callbacks.
     model.seed = task.seed + 1  # 0 would mean the time of day.
     model.max_mip_gap = model.max_mip_gap_abs = 0.0
-    model.integer_tol = model.infeas_tol = task.tolerance
+    model.integer_tol, model.infeas_tol = task.integrality, task.tolerance
     model.opt_tol = tolerances.LP_FEASIBILITY
-    model.cuts = -1 if settings.cuts else 0
+    # CBC relaxes its own cuts for safety, which yields points that are 1e-6 from feasible.
+    model.cuts = -1 if settings.cuts and task.tolerance >= tolerances.LP_FEASIBILITY else 0
     model.preprocess = -1 if settings.preprocess else 0
     model.cut_passes = _ROOT_PASSES
     parameters = {
         "strategy": "easy",  # No restart: it goes on in an inner search with other columns.
         "moreMipOptions": _NO_DUAL_FIXING,
+        "randomSeed": task.seed + 1,
         "randomCbcSeed": task.seed + 1,
         "increment": IMPROVEMENT,
         "depthMiniBab": -999,  # Its nodes are not counted, and it calls no separator.
@@ -145,8 +152,6 @@ def _configure(model: mip.Model, task: Task) -> None:
         parameters["heur"] = "off"
     if not settings.preprocess:
         parameters["clqstr"] = parameters["preRootLPStrenghtening"] = "off"
-    if task.tolerance < tolerances.LP_FEASIBILITY:
-        parameters["probingCuts"] = "off"  # They let rows be violated by 1e-6.
     if math.isfinite(task.cutoff):
         parameters["cutoff"] = task.cutoff  # As text: `model.cutoff` is rounded to six digits.
     for name, value in parameters.items():

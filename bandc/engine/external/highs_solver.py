@@ -8,6 +8,7 @@ import numpy as np
 from bandc.engine.external.child import Reporter
 from bandc.engine.external.messages import IMPROVEMENT, Ask, End, Incumbent, Status, Task
 from bandc.engine.highs_lp import load
+from separators import tolerances
 
 _Status = highspy.HighsModelStatus
 _EXHAUSTED = (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound)
@@ -46,7 +47,7 @@ def _configured(task: Task) -> Any:
         "objective_bound": task.cutoff,
         "mip_rel_gap": 0.0,
         "mip_abs_gap": IMPROVEMENT,
-        "mip_feasibility_tolerance": task.tolerance,
+        "mip_feasibility_tolerance": max(task.integrality, tolerances.PLAN_FEASIBILITY),
         "random_seed": task.seed,
         "threads": task.threads,
         "presolve": "choose" if task.settings.presolve else "off",

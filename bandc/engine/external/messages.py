@@ -23,7 +23,8 @@ class Task:
     start: Floats | None
     priority: Floats | None
     tolerance: float
-    """Of rows and of integrality."""
+    """Of rows."""
+    integrality: float
     node_limit: int | None
     seed: int
     threads: int

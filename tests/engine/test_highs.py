@@ -1,0 +1,55 @@
+"""Engine `highs`: cut and branch."""
+
+import pytest
+
+import bandc
+from bandc.engine.external import audit, process
+from tests.engine.hidden_rows import hidden_rows
+from tests.engine.knapsacks import knapsack
+from tests.support import assert_expected, case
+
+
+@pytest.fixture
+def tasks(monkeypatch):
+    seen = []
+
+    def perform(task, *rest):
+        seen.append(task)
+        return process.perform(task, *rest)
+
+    monkeypatch.setattr(audit, "perform", perform)
+    return seen
+
+
+def test_it_solves_again_with_more_rows_while_a_required_separator_objects(tasks):
+    model, separator, optimum = hidden_rows(1, 20)
+    settings = {"hidden.rounds": 0}
+    result = bandc.branch_and_cut(model, [separator], engine="highs", settings=settings)
+    rows = [len(task.matrix.rows) for task in tasks]
+    assert len(rows) > 1
+    assert rows == sorted(set(rows))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
+def test_it_gets_the_root_cuts_and_the_start_and_no_cut_after_that(tasks):
+    instance = case("clspl-1")
+    result = bandc.solve(instance, engine="highs", separators=["ls"])
+    assert_expected("clspl-1", result)
+    assert 0 < result.separators["ls"].root_cuts == result.separators["ls"].cuts
+    bandc.solve(instance, engine="highs", separators=[], start=result, node_limit=1)
+    assert len(tasks[0].matrix.rows) > len(tasks[-1].matrix.rows)
+    assert tasks[-1].start is not None
+
+
+def test_the_number_of_threads_can_change_between_solves():
+    model, optimum = knapsack(3)
+    for threads in (1, 2, 1):
+        result = bandc.branch_and_cut(model, engine="highs", gap=0, threads=threads)
+        assert (result.status, result.objective) == ("optimal", optimum)
+
+
+def test_cuts_in_the_tree_and_priorities_are_refused_by_name():
+    with pytest.raises(bandc.InputError, match=r"ls\.where"):
+        bandc.solve(case("clsp-1"), engine="highs", settings={"ls.where": "tree"})
+    with pytest.raises(bandc.InputError, match="priorities"):
+        bandc.branch_and_cut(knapsack(0)[0], engine="highs", priorities=range(25))
