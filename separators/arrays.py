@@ -1,5 +1,7 @@
 """The array types used throughout."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -24,7 +26,7 @@ def summands(columns: ArrayLike, shape: tuple[int, ...]) -> Ints:
     return indices if indices.ndim > len(shape) else indices[..., None].copy()
 
 
-def check_shapes(shape: tuple[int, ...], **arrays: Ints) -> None:
+def check_shapes(shape: tuple[int, ...], **arrays: NDArray[Any]) -> None:
     """Refuse arrays of another shape, which compiled code would read out of bounds."""
     for name, array in arrays.items():
         if array.shape != shape:

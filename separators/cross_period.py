@@ -52,4 +52,6 @@ class CrossPeriod:
         from separators._cross_period_kernels import separate
 
         x = point(x, *self._columns)
-        return Cuts(*separate(x, self._demand, *self._columns, self._window, tolerances.SEPARATION))
+        stock, state, entered, changeover = self._columns
+        arrays = (self._demand, stock, state, entered, changeover)
+        return Cuts(*separate(x, *arrays, self._window, tolerances.SEPARATION))

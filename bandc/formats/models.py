@@ -24,10 +24,15 @@ _HEADINGS = {"min": "Minimize", "st": "Subject To", "bin": "Binaries", "gen": "G
 
 
 def write_model(instance: Instance, path: str | os.PathLike[str], **options: Any) -> str | None:
-    """Write the model under the options of ``bandc.bound``; return a warning if incomplete."""
+    """Write the model under the options of ``bandc.bound``; return a warning if incomplete.
+
+    The formulation defaults to one that needs no lazy constraint.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is written as .lp or .mps")
+    if options.get("formulation") is None:
+        options["formulation"] = next(iter(_complete(instance)), None)
     setup = validate(instance, True, **options)
     with replacing(path) as temporary:
         model = root_model(instance, **options)
@@ -49,13 +54,17 @@ def write_model(instance: Instance, path: str | os.PathLike[str], **options: Any
     return _relaxation_warning(instance, required) if required else None
 
 
-def _relaxation_warning(instance: Instance, required: list[str]) -> str:
-    complete = [
+def _complete(instance: Instance) -> list[str]:
+    return [
         name
         for name, formulation in problem_of(instance).formulations.items()
-        if not formulation.refusal(instance)
+        if not (formulation.refusal(instance) or formulation.searches)
         and not any(f.required and not f.refusal(instance) for f in formulation.separators.values())
     ]
+
+
+def _relaxation_warning(instance: Instance, required: list[str]) -> str:
+    complete = _complete(instance)
     remedy = (
         f"formulation {complete[0]} is complete"
         if complete

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, SupportsFloat, TypeVar
 
 import mip
 import numpy as np
@@ -114,7 +114,9 @@ class Builder:
         self.families[name] = indices
         return indices
 
-    def row(self, terms: Iterable[Term], sense: Literal["<=", ">=", "=="], rhs: float) -> None:
+    def row(
+        self, terms: Iterable[Term], sense: Literal["<=", ">=", "=="], rhs: SupportsFloat
+    ) -> None:
         """Add one constraint. Absent columns are skipped, and a column listed twice is summed."""
         self._clock.check()
         merged: dict[int, float] = {}

@@ -14,7 +14,8 @@ from bandc.engine.search import Search
 from bandc.errors import InputError
 from bandc.solving.result import Result, Status
 from bandc.solving.run import Log, distrust, search_fields, stopped_by
-from bandc.solving.setup import Setup, by_owner, choose_separators, parse_options
+from bandc.solving.separator_choice import choose_separators
+from bandc.solving.setup import Setup, by_owner, parse_options
 from separators.arrays import Floats
 
 
@@ -75,6 +76,8 @@ def branch_and_cut(
     if not best:
         status = "infeasible" if proven else "unknown"
     bound = None if doubt else search.scaling.objective(search.bound)
+    fields = search_fields(search)
+    fields["message"] = doubt or search.message
     return Result(
         status=status,
         bound=best["objective"] if proven and search.bound == search.cutoff < math.inf else bound,
@@ -83,7 +86,8 @@ def branch_and_cut(
         method="exact",
         history=tuple(log.history),
         stopped=None if proven else stopped_by(clock, setup.options, search.nodes),
-        **best | search_fields(search) | {"message": doubt or search.message},
+        **best,
+        **fields,
     )
 
 

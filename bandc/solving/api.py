@@ -201,7 +201,7 @@ def _result(run: Run, setup: Setup, fields: dict[str, Any], diagnose: bool) -> R
     if status == "infeasible" and diagnose:
         fields["message"], fields["details"] = diagnosis.explain(run, _solve)
     run.note(final=True)
-    defaults = {
+    defaults: dict[str, Any] = {
         "method": setup.method,
         "nodes": 0 if searched else None,
         "separators": {name: SeparatorStatistics() for name in setup.separator_names},

@@ -10,7 +10,8 @@ from bandc.problems.problem import Family
 from bandc.problems.registry import problem_of
 from bandc.solving.decomposition import METHODS
 from bandc.solving.options import Options
-from bandc.solving.setup import Setup, by_owner, choose_separators, parse_options
+from bandc.solving.separator_choice import choose_separators
+from bandc.solving.setup import Setup, by_owner, parse_options
 
 _SEARCH_ONLY = (
     *("engine", "formulation", "separators", "node_limit", "threads", "heuristics"),

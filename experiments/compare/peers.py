@@ -49,13 +49,18 @@ def highs(model: Any, limit: float) -> Answer:
 
     matrix = _matrix(model)
     solver = load(matrix, matrix.rows, integer=True)
+    solver.resetGlobalScheduler(True)  # Else it refuses a thread count after any earlier solve.
     options = {"threads": 1, "mip_rel_gap": GAP, "time_limit": limit, "small_matrix_value": 1e-9}
     for name, value in options.items():
         solver.setOptionValue(name, value)
     started = time.perf_counter()
     solver.run()
-    proven, info = solver.getModelStatus().name == "kOptimal", solver.getInfo()
-    return _answer(proven, started, info.objective_function_value, info.mip_dual_bound)
+    status, info = solver.getModelStatus().name, solver.getInfo()
+    if status not in ("kOptimal", "kTimeLimit"):
+        raise RuntimeError(f"HiGHS ended with {status}")
+    return _answer(
+        status == "kOptimal", started, info.objective_function_value, info.mip_dual_bound
+    )
 
 
 def scip(model: Any, limit: float) -> Answer:

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import resource
 import time
+from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
@@ -62,7 +63,7 @@ def _child(pipe: Connection, data: Any, solver: str, model: str, limit: float) -
 
     instance = from_dict(data)
     if solver == "bandc":
-        bandc.solve(instance, time_limit=1)
+        _warm_up(instance)
         pipe.send(None)
         result = bandc.solve(instance, time_limit=limit, gap=peers.GAP)
         pipe.send(
@@ -73,10 +74,23 @@ def _child(pipe: Connection, data: Any, solver: str, model: str, limit: float) -
         pipe.send(_MIP_PEERS[solver](printed_model(instance), limit))
     else:
         formulation = _COMPLETE.get(instance.problem)
-        bandc.solve(instance, formulation=formulation, heuristics=False, node_limit=0, time_limit=1)
+        root_model(instance, formulation=formulation)
         pipe.send(None)
         started = time.perf_counter()
         with_cuts = root_model(instance, formulation=formulation)
         cutting = time.perf_counter() - started
         answer = _MIP_PEERS[solver](with_cuts, max(limit - cutting, 0.01))
         pipe.send(replace(answer, seconds=answer.seconds + cutting))
+
+
+def _warm_up(instance: Any) -> None:
+    """Compile and load what the timed solve needs, by a solve that ends after a few nodes."""
+    import bandc
+    from bandc.engine.clock import Stop
+
+    def enough(progress: Any) -> None:
+        if progress.nodes > 20:
+            raise Stop
+
+    with suppress(Stop):
+        bandc.solve(instance, on_progress=enough, time_limit=120)

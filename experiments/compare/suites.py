@@ -25,7 +25,7 @@ def data_folder() -> Path:
 
 def public(*patterns: str) -> dict[str, bandc.Instance]:
     """Read the public files that match, each pattern at least one."""
-    found = {}
+    found: dict[str, bandc.Instance] = {}
     for pattern in patterns:
         paths = sorted(data_folder().glob(pattern))
         if not paths:

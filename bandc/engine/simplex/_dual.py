@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from bandc.engine.lp import AT_LOWER, AT_UPPER, BASIC
-from bandc.engine.simplex._factor import TINY, backward, factorise, forward, forward_updates
+from bandc.engine.simplex._factor import factorise
+from bandc.engine.simplex._triangular import backward, forward, forward_updates
 from bandc.engine.simplex.work import (
     COLUMNS,
     CUT_OFF,
@@ -16,6 +17,7 @@ from bandc.engine.simplex.work import (
     OPTIMAL,
     PIVOTS,
     ROWS,
+    TINY,
     Compact,
     Factor,
 )

@@ -1,7 +1,4 @@
-"""The entry points of the compiled simplex: compact an LP, solve it, probe it.
-
-Numba's cache notices changes to this file only: delete it after editing the other two.
-"""
+"""The entry points of the compiled simplex: compact an LP, solve it, probe it."""
 
 from typing import Any
 

@@ -13,6 +13,8 @@ ROWS, COLUMNS, PIVOTS = 0, 1, 2
 """Positions in ``Compact.size``."""
 SLACKS, ORDERED, LOWERS, ETAS = 0, 1, 2, 3
 """Positions in ``Factor.size``."""
+TINY = 1e-13
+"""Smaller numbers are treated as zero."""
 REFACTOR = 64
 PROBE_PIVOTS = 40
 _NUCLEUS = 2500
@@ -80,22 +82,37 @@ def allocate(rows: int, columns: int, entries: int) -> tuple[Compact, Factor]:
         return Sparse(np.zeros(lists + 2, np.uint32), np.empty(size, np.uint32), np.empty(size))
 
     compact = Compact(
-        np.zeros(3, np.int64),
-        sparse(rows, entries),
-        sparse(columns, entries),
-        np.empty(variables, np.int64),
-        *np.zeros((5, variables)),
-        *(np.zeros(variables, np.int8), np.zeros(variables), np.zeros(rows, np.int64)),
-        *(np.zeros((4, rows)), np.zeros(2)),
-        *(np.zeros((12, variables)), np.zeros((7, 2 * variables + 2), np.int64)),
-        np.zeros(variables + 1, np.uint32),
-    )  # type: ignore[call-arg]
+        size=np.zeros(3, np.int64),
+        by_row=sparse(rows, entries),
+        by_column=sparse(columns, entries),
+        origin=np.empty(variables, np.int64),
+        lower=np.zeros(variables),
+        upper=np.zeros(variables),
+        cost=np.zeros(variables),
+        shifted=np.zeros(variables),
+        dual=np.zeros(variables),
+        status=np.zeros(variables, np.int8),
+        move=np.zeros(variables),
+        head=np.zeros(rows, np.int64),
+        basic=np.zeros((4, rows)),
+        objective=np.zeros(2),
+        reals=np.zeros((12, variables)),
+        counts=np.zeros((7, 2 * variables + 2), np.int64),
+        listed=np.zeros(variables + 1, np.uint32),
+    )
     nucleus = min(rows, _NUCLEUS) * min(rows, columns, _NUCLEUS)
     updates = REFACTOR + PROBE_PIVOTS + 1
     factor = Factor(
-        *(np.zeros(4, np.int64), np.zeros(rows, np.uint32), np.zeros(rows)),
-        *(sparse(rows, fill), sparse(rows, fill), sparse(rows, fill), np.zeros(rows, np.uint32)),
-        *(np.zeros((updates, rows)), np.zeros(updates, np.uint32)),
-        *(np.empty(nucleus), np.empty((2, nucleus), np.uint16)),
+        size=np.zeros(4, np.int64),
+        order=np.zeros(rows, np.uint32),
+        diagonal=np.zeros(rows),
+        upper_by_row=sparse(rows, fill),
+        upper_by_column=sparse(rows, fill),
+        lower=sparse(rows, fill),
+        lower_row=np.zeros(rows, np.uint32),
+        eta=np.zeros((updates, rows)),
+        eta_row=np.zeros(updates, np.uint32),
+        dense=np.empty(nucleus),
+        pattern=np.empty((2, nucleus), np.uint16),
     )
     return compact, factor

@@ -111,7 +111,9 @@ class _Schedule:
             self.move(item, t, t - 1, overtime / instance.unit_time[item])
         else:
             small = np.flatnonzero(among)
-            freed = time[small] + [self.saving(instance.changeover_time, i, t) for i in small]
+            freed = time[small] + np.array(
+                [self.saving(instance.changeover_time, int(i), t) for i in small]
+            )
             enough = np.where(freed >= overtime, freed, np.inf)
             item = int(small[enough.argmin() if np.isfinite(enough).any() else freed.argmax()])
             self.move(item, t, t - 1, self.lots[item, t])
