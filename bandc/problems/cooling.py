@@ -9,8 +9,9 @@ from bandc.problems.instance import Instance
 from bandc.problems.problem import Context
 from separators.arrays import Floats
 
-_HOT, _COLD = 0.2, 0.02
-"""The first and last temperature, as shares of the cost of a typical decision."""
+HOT, WARM, _COLD = 0.2, 0.05, 0.02
+"""Temperatures, as shares of the cost of a typical decision: the first one for a poor start and for
+a good one, and the last."""
 _DEAREST = 30
 """The highest price of missing time, as a multiple of the lowest."""
 _LEAST_STEPS = 200
@@ -35,12 +36,12 @@ class Cooling:
         self._batch = math.ceil(moves / self._steps) + 1
         self._rate = 1.3 ** (_LEAST_STEPS / self._steps)
 
-    def steps(self, context: Context) -> Iterator[tuple[float, int, int]]:
+    def steps(self, context: Context, first: float = HOT) -> Iterator[tuple[float, int, int]]:
         """Yield each step's temperature, number of moves and seed."""
         random = np.random.default_rng(context.seed)
         for step in range(self._steps):
             context.clock.check()
-            share = _HOT * (_COLD / _HOT) ** (step / self._steps)
+            share = first * (_COLD / first) ** (step / self._steps)
             yield float(share * self._scale), self._batch, int(random.integers(2**31))
 
     def adapt(self, feasible: bool, has_record: bool) -> bool:

@@ -9,7 +9,13 @@ PROBLEM = Problem(
     instance=instance.ClspInstance,
     check=plan.check,
     formulations={
-        name: Formulation(build, formulations.decode, formulations.encode, cuts.FAMILIES)
+        name: Formulation(
+            build,
+            formulations.decode,
+            formulations.encode,
+            cuts.FAMILIES,
+            heuristic=heuristics.from_relaxation,
+        )
         for name, build in (
             ("standard", formulations.build_standard),
             ("facility-location", formulations.build_facility_location),

@@ -3,12 +3,15 @@
 import numpy as np
 
 from bandc._settings import Positive
+from bandc.problems import cooling
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.instance import ClspInstance, largest_lot, lot_demand
 from bandc.problems.clsp.plan import to_plan
 from bandc.problems.clsp.smoothing import smoothed
-from bandc.problems.cooling import Cooling
+from bandc.problems.model import Model
+from bandc.problems.plan import Plan
 from bandc.problems.problem import Context, MethodFailedError
+from bandc.problems.stock import item_unit
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -16,6 +19,7 @@ _MOVES_PER_CELL = 2000
 _MOST_MOVES = 3e6
 """Of a run of effort 1, which then takes about a second."""
 _MOVE_WORK = 50
+_GUIDED_EFFORT = 0.25
 
 
 def start(instance: ClspInstance, context: Context) -> None:
@@ -31,33 +35,49 @@ def annealing(instance: ClspInstance, context: Context, *, effort: Positive = 5)
     lots = smoothed(instance, unlimited, clock)
     context.offer(to_plan(instance, lots))
     if (lots != unlimited).any() or instance.overtime_cost is not None:
-        _anneal(instance, context, lots, effort)
+        _anneal(instance, context, lots, effort, cooling.HOT)
     if context.plan is None:
         raise MethodFailedError("annealing found no plan that fits the capacity and lot limits")
 
 
-def _anneal(instance: ClspInstance, context: Context, first: Floats, effort: float) -> None:
+def from_relaxation(model: Model[ClspInstance], x: Floats, context: Context) -> Plan | None:
+    """Anneal briefly from the lots of an LP point, which overload only by their partial setups."""
+    instance = model.instance
+    lots = x[model.columns["lot"]]
+    lots = np.where(lots > tolerances.INTEGRALITY * item_unit(instance), lots, 0.0)
+    if instance.integer_lots:
+        made = np.ceil(np.cumsum(lots, axis=1) - tolerances.INTEGRALITY)
+        lots = np.diff(np.maximum(made, 0.0), axis=1, prepend=0.0)
+    return _anneal(instance, context, lots, _GUIDED_EFFORT, cooling.WARM)
+
+
+def _anneal(
+    instance: ClspInstance, context: Context, first: Floats, effort: float, heat: float
+) -> Plan | None:
+    """Offer the best plan met, even if time runs out, and return it."""
     from bandc.problems.clsp._kernels import anneal
 
     data = _data(instance)
     state = _state(instance, first, data)
     pace = np.where(instance.unit_time > 0, instance.unit_time, 1.0)[:, None]
     moves = effort * min(_MOVES_PER_CELL * first.size, _MOST_MOVES)
-    cooling = Cooling(instance, instance.setup_cost, pace, moves, _MOVE_WORK)
+    schedule = cooling.Cooling(instance, instance.setup_cost, pace, moves, _MOVE_WORK)
     noise = 0.1 * tolerances.OVERLOAD * (pace * instance.net_demand).sum() / first.shape[1]
-    best, record = np.zeros(state[0].shape), np.inf
+    best, record, plan = np.zeros(state[0].shape), np.inf, None
     try:
-        for temperature, batch, seed in cooling.steps(context):
-            heat = (temperature, cooling.penalty, noise)
+        for temperature, batch, seed in schedule.steps(context, heat):
+            prices = (temperature, schedule.penalty, noise)
             record, feasible = anneal(
-                data, state, best, record, instance.integer_lots, heat, batch, seed
+                data, state, best, record, instance.integer_lots, prices, batch, seed
             )
-            if cooling.adapt(feasible, record < np.inf):
+            if schedule.adapt(feasible, record < np.inf):
                 state = _state(instance, best[:, : first.shape[1]], data)
                 state[3][0] = record
     finally:
         if record < np.inf:
-            context.offer(to_plan(instance, best[:, : first.shape[1]]))
+            plan = to_plan(instance, best[:, : first.shape[1]])
+            context.offer(plan)
+    return plan
 
 
 def _data(instance: ClspInstance) -> tuple[Floats, ...]:

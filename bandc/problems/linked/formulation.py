@@ -3,7 +3,7 @@
 Per item and bucket: ``state`` (v in model 1, y of the bucket before in model 2; one more for the
 end), ``setup`` (z), ``kept`` (the item has the whole bucket to itself) and ``shared`` (what is made
 in a bucket that is not kept). Per bucket: ``changing`` (1 - delta). Per item and period: ``lot``,
-``stock``, and ``entered``, the number of setups.
+``stock``, ``entered`` (the number of setups) and ``so_far`` (their running total).
 
 Stock is balanced by the period, because no demand or holding cost arises within one.
 """
@@ -24,7 +24,7 @@ from bandc.problems.plan import Plan
 from bandc.problems.problem import Context
 from bandc.problems.stock import item_unit, remaining_demand, stock_balance
 from separators import tolerances
-from separators.arrays import Floats
+from separators.arrays import ABSENT, Floats
 
 
 def build(instance: LinkedInstance, builder: Builder, context: Context) -> None:
@@ -97,11 +97,16 @@ def _carry_over(instance: LinkedInstance, builder: Builder) -> None:
 
 
 def _count_setups(instance: LinkedInstance, builder: Builder) -> None:
+    """Branching on the setups so far splits the plans more evenly than branching on one setup."""
     entered, count = builder.families["entered"], parts(instance)
-    if count > 1:
-        setup = builder.families["setup"].reshape(*entered.shape, count)
-        for i, t in np.ndindex(entered.shape):
+    most = count * np.arange(1, entered.shape[1] + 1)
+    so_far = builder.columns("so_far", entered.shape, upper=most, integer=True, priority=1)
+    setup = builder.families["setup"].reshape(*entered.shape, count)
+    for i, t in np.ndindex(entered.shape):
+        if count > 1:
             builder.row([(setup[i, t], 1), (entered[i, t], -1)], "==", 0)
+        before = so_far[i, t - 1] if t else ABSENT
+        builder.row([(before, 1), (entered[i, t], 1), (so_far[i, t], -1)], "==", 0)
 
 
 def _shared_buckets(instance: LinkedInstance, builder: Builder) -> None:
@@ -165,4 +170,5 @@ def encode(model: Model[LinkedInstance], plan: Plan, x: Floats) -> None:
     assign(x, columns["state"], state)
     assign(x, columns["setup"], setups)
     assign(x, columns["entered"], setups.reshape(shape).sum(axis=2))
+    assign(x, columns["so_far"], x[columns["entered"]].cumsum(axis=1))
     assign(x, columns["lot"], schedule.lots.reshape(shape).sum(axis=2))
