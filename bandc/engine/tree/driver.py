@@ -16,6 +16,7 @@ from bandc.engine.tree.nodes import Node, OpenNodes
 from bandc.engine.tree.settings import TreeSettings
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.views import NodeView
+from bandc.engine.tree.windows import Windows
 from bandc.engine.tree.worker import Worker
 
 _LASTING = 1000
@@ -25,6 +26,13 @@ _LASTING = 1000
 def run(search: Search, root: Root) -> None:
     """Search the tree below the root."""
     _Driver(search, root).run()
+
+
+def windows_of(search: Search, root: Root) -> Windows:
+    """Return the heuristics that go window by window, below the root."""
+    settings, costs = search.controls.settings, PseudoCosts(len(search.matrix.cost))
+    worker = Worker(search, make_lp(search, settings.lp), costs, settings)
+    return Windows(worker, Node(root.solution.bound, basis=root.basis))
 
 
 class _Driver:

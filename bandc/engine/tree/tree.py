@@ -10,6 +10,8 @@ from separators.arrays import Floats
 
 _PLUNGE = 0.15
 """A plunge goes on while the child's bound is within this share of the gap above the best."""
+_PLUNGE_PIVOTS = 5000
+"""With a solution at hand, a plunge also ends after these, so that the heuristics get their turn."""
 
 
 class Tree:
@@ -47,6 +49,7 @@ class Tree:
         it may be used for other things.
         """
         node: Node | None = None
+        began = 0
         while proceed(worker, node is None):
             if node is None:
                 node = self._take(worker)
@@ -55,6 +58,7 @@ class Tree:
                         return
                     continue
                 worker.move_to(node, self.lower, self.upper)
+                began = worker.lp.pivots
             before = worker.lp.pivots
             solved = worker.solve(node)
             with self._changed:
@@ -64,7 +68,8 @@ class Tree:
                     self.relaxed = worker.solution.x
                 self.unresolved = min(self.unresolved, solved.unresolved)
                 children = list(solved.children)
-                node = children.pop(0) if children and self._plunges(worker, children[0]) else None
+                plunges = children and self._plunges(worker, children[0], began)
+                node = children.pop(0) if plunges else None
                 for child in children:
                     self._queue.push(child)
                 if node is None:
@@ -85,8 +90,9 @@ class Tree:
                 self._changed.wait(0.05)
             return None
 
-    def _plunges(self, worker: Worker, child: Node) -> bool:
-        if not self._plunging:
+    def _plunges(self, worker: Worker, child: Node, began: int) -> bool:
+        tired = worker.search.x is not None and worker.lp.pivots > began + _PLUNGE_PIVOTS
+        if tired or not self._plunging:
             return False
         target, best = worker.search.target, min(self._queue.bound, child.bound)
         return child.bound < target and child.bound <= best + _PLUNGE * (target - best)

@@ -1,51 +1,81 @@
-"""Searches of one part of a model, for heuristics that work window by window."""
+"""Heuristics that search a model window by window. They find solutions, and prove nothing."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from bandc.engine.root import Root
 from bandc.engine.search import Search
-from bandc.engine.solvers import make_lp
-from bandc.engine.tree.branching import PseudoCosts
 from bandc.engine.tree.neighbourhoods import fixed_to, search_within
 from bandc.engine.tree.nodes import Node
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.worker import Worker
 from separators.arrays import Bools, Floats
 
+_OVERTIME = 10
+"""Times its node limit that a window may search for a first solution, unless it must persist."""
+
 
 class Windows:
-    """Small trees below one root. They find solutions, and prove nothing."""
+    """Small trees below the ``top`` node, on a worker's LP. Windows overlap by half."""
 
-    def __init__(self, search: Search, root: Root) -> None:
-        self._search, self._root, self._settings = search, root, search.controls.settings
-        self._lp = make_lp(search, self._settings.lp)
-        self._costs = PseudoCosts(len(search.matrix.cost))
+    def __init__(self, worker: Worker, top: Node) -> None:
+        self._worker, self._search, self._top = worker, worker.search, top
 
-    def improve(self, free: Bools, nodes: int) -> None:
-        """Search with all other integer columns as in the incumbent."""
-        search, matrix = self._search, self._search.matrix
-        assert search.x is not None
-        bounds = fixed_to(search.x, matrix.integer & ~free, matrix.lower, matrix.upper)
-        search_within(self._worker(search), self._top(), *bounds, nodes)
+    def relax_and_fix(self, width: int | None, nodes: int, *, persist: bool) -> None:
+        """Keep only a window integer, fix its first half, and move on.
 
-    def decide(self, whole: Bools, fixed: tuple[Bools, Floats] | None, nodes: int) -> Floats | None:
+        With ``persist``, a window without a solution frees the periods fixed last and tries again.
+        """
+        decided: list[tuple[Bools, Floats]] = []
+        for before, inside in self._slide(width, 2):
+            if decided:
+                decided[-1] = (before, decided[-1][1])
+            most = math.inf if persist else _OVERTIME * nodes
+            while (x := self._decide(before | inside, decided[-1:], nodes, most)) is None:
+                if not (decided and persist):
+                    return
+                decided.pop()
+            decided.append((before, x))
+        self._search.submit(decided[-1][1])
+
+    def fix_and_optimize(self, width: int | None, nodes: int) -> None:
+        """Search each window with the rest as in the incumbent, until a pass finds nothing."""
+        search, matrix, before = self._search, self._search.matrix, math.inf
+        while search.x is not None and search.cutoff < before:
+            before = search.cutoff
+            for _, inside in self._slide(width, 4):
+                if not search.closed:
+                    bounds = fixed_to(
+                        search.x, matrix.integer & ~inside, matrix.lower, matrix.upper
+                    )
+                    search_within(self._worker, self._top, *bounds, nodes)
+
+    def _decide(
+        self, whole: Bools, fixed: list[tuple[Bools, Floats]], nodes: int, most: float
+    ) -> Floats | None:
         """Return a good point in which only some integer columns need be whole; None if none."""
-        matrix = self._search.matrix
+        matrix, worker = self._search.matrix, self._worker
         lower, upper = matrix.lower.copy(), matrix.upper.copy()
-        if fixed is not None:
-            lower, upper = fixed_to(np.rint(fixed[1]), matrix.integer & fixed[0], lower, upper)
+        for columns, x in fixed:
+            lower, upper = fixed_to(np.rint(x), matrix.integer & columns, lower, upper)
         part = _Relaxed(self._search, whole)
-        tree = Tree(self._top(), lower, upper)
-        tree.explore(self._worker(part), lambda *_: tree.nodes < nodes or part.x is None)
+        tree = Tree(replace(self._top, open=True), lower, upper)
+        helper = Worker(part, worker.lp, worker.costs, worker.settings)
+        helper.rule = None
+        tree.explore(helper, lambda *_: tree.nodes < (most if part.x is None else nodes))
         return part.x
 
-    def _worker(self, search: Search) -> Worker:
-        return Worker(search, self._lp, self._costs, self._settings)
-
-    def _top(self) -> Node:
-        return Node(self._root.solution.bound, basis=self._root.basis)
+    def _slide(self, width: int | None, least: int) -> Iterator[tuple[Bools, Bools]]:
+        """Yield the columns before and inside each window; by default a fifth of the horizon."""
+        period = self._search.controls.period
+        assert period is not None
+        periods = int(period.max(initial=0)) + 1
+        width = width or max(least, periods // 5)
+        step = max(width // 2, 1)
+        for first in range(0, max(periods - width, 0) + step, step):
+            yield period < first, (period >= first) & (period < first + width)
 
 
 class _Relaxed(Search):
