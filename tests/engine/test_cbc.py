@@ -63,6 +63,13 @@ def test_proofs_alone_cope_with_rows_that_arrive_as_cuts(monkeypatch, seed):
     assert result.status == ("infeasible" if optimum is None else "optimal")
 
 
+def test_a_search_in_which_cbc_cycles_between_rejected_points_ends():
+    instance = bandc.generate("almada-lobo", items=4, periods=4, seed=1)
+    result = bandc.solve(instance, engine="cbc", separators=["subtour"])
+    optimum = bandc.solve(instance, engine="tree").objective
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+
+
 def test_separators_cut_in_the_tree_unless_they_are_kept_at_the_root():
     def tree_cuts(where):
         settings = {"ls.where": where, "ls.rounds": 1}

@@ -32,8 +32,10 @@ _ROOM = 1e-4 * _OBJECTIVE_SIZE
 _SCOUT_SHARE = 0.3
 _SCOUT_PATIENCE = 3.0
 """Seconds of silence after which a scout counts as hung; more on a model that is slow to solve."""
-_CIRCLES = 500
-"""A solver that sends the same point this often in a row is stuck."""
+_SCOUT_POINTS = 10
+"""The most points that a scout may send, per node that it is allowed."""
+_CIRCLES = 100
+"""A solver that sends this many points in a row, none of them new, is stuck."""
 
 
 class Audit:
@@ -128,7 +130,8 @@ class _Job:
         self._seen: set[int] = set()
         self._stop_at = math.inf
         self._late = False
-        self._last, self._repeats = b"", 0
+        self._points: set[int] = set()
+        self._repeats = 0
 
     def run(self, clock: Clock, patience: float = math.inf, *, trusted: bool) -> bool:
         """Return whether the solver ran out of nodes. Its bounds count only if it is trusted."""
@@ -169,9 +172,11 @@ class _Job:
             self._examine(x, repair=True)
 
     def _separate(self, point: Point) -> Ints:
-        last, self._last = self._last, point.x.tobytes()
-        self._repeats = self._repeats + 1 if last == self._last else 0
-        if self._repeats > _CIRCLES:
+        task, key = self._task, hash(np.round(point.x, 9).tobytes())
+        self._repeats = self._repeats + 1 if key in self._points else 0
+        self._points.add(key)
+        most = _CIRCLES + _SCOUT_POINTS * (task.node_limit or 0) if task.lazy else math.inf
+        if self._repeats > _CIRCLES or len(self._points) > most:
             raise Lost("went round in circles")
         if point.integral:
             return self._examine(point.x, repair=False)
