@@ -66,6 +66,8 @@ class ProgressBar:
     def advance(self, record: Record) -> None:
         now = time.monotonic()
         self._done, self._left = self._done + 1, self._left - 1
+        if self._done == 1:  # the first run may have had to compile, which says nothing of the rest
+            self._start = now - (record["seconds"] or 0.0)
         left = f"about {duration((now - self._start) / self._done * self._left)} left"
         self._bar.update(self._task, advance=1, description=left)
         if record["status"] == "failed":
@@ -74,4 +76,4 @@ class ProgressBar:
             )
         if not self._console.is_terminal and now - self._logged > _LOG_SECONDS:
             self._logged = now
-            self._console.print(f"{self._left} runs to do, {left}")
+            self._console.print(f"{self._left} to do, {left}")

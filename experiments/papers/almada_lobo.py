@@ -110,7 +110,7 @@ class Scale:
 
 
 SCALES = {
-    "quick": Scale(3, 5, (3, 5, 7), (3, 5, 7)),
+    "quick": Scale(3, 3, (3, 5, 7), (3, 5, 7)),
     "full": Scale(10, 3600, tuple(TABLE_3), TABLE_3_PERIODS),
 }
 
