@@ -20,12 +20,13 @@ def _value(
     setup_cost: Floats,
     held_from: Floats,
     priced: bool,
+    penalty: float,
     made: Ints,
     missing: Ints,
 ) -> float:
-    """Expand a pure schedule, and return the initial stock that it lacks, or its cost if priced.
+    """Expand a pure schedule, and return its cost if ``priced``, plus ``penalty`` per lacking run.
 
-    The value is infinite if the schedule overruns the horizon, or is priced and lacks stock.
+    The value is infinite if the schedule overruns the horizon. ``missing`` gets the lacking runs.
     """
     periods = runs_before.shape[1] - 1
     for item in range(len(made)):
@@ -46,9 +47,9 @@ def _value(
             return math.inf
         short = runs_before[item, after - 1] - made[item]
         if short > missing[item]:
-            if priced:
+            if penalty == math.inf:
                 return math.inf
-            value += short - missing[item]
+            value += penalty * (short - missing[item])
             missing[item] = short
         if priced:
             value += setup_cost[item, first] + held_from[item, first] - held_from[item, after]
@@ -71,6 +72,7 @@ def exchange(
     setup_cost: Floats,
     held_from: Floats,
     priced: bool,
+    penalty: float,
     temperature: float,
     noise: float,
     trials: int,
@@ -79,12 +81,16 @@ def exchange(
 ) -> tuple[int, float]:
     """Try exchanges of two periods at one temperature, in place, and keep the best schedule.
 
+    If ``priced``, only one that lacks no stock can be the best.
     Return how many accepted ones changed the value by more than ``noise``, and the best value.
     """
     np.random.seed(seed)
     made, missing = np.empty(len(setup_time), np.int64), np.empty(len(setup_time), np.int64)
-    lowest = _value(best, setup_time, runs_before, setup_cost, held_from, priced, made, missing)
-    current = _value(pure, setup_time, runs_before, setup_cost, held_from, priced, made, missing)
+    terms = (setup_time, runs_before, setup_cost, held_from, priced, penalty, made, missing)
+    lowest = _value(best, *terms)
+    if priced and missing.any():
+        lowest = math.inf
+    current = _value(pure, *terms)
     spare, accepted = runs_before.shape[1] - 1, 0
     for position in range(len(pure)):
         item, before = pure[position], pure[position - 1] if position else -1
@@ -105,14 +111,14 @@ def exchange(
         if left < 0:  # the setups alone overrun the horizon, as after most exchanges
             pure[a], pure[b] = pure[b], pure[a]
             continue
-        value = _value(pure, setup_time, runs_before, setup_cost, held_from, priced, made, missing)
+        value = _value(pure, *terms)
         rise = value - current
         if rise <= noise or (
             value < math.inf and rise < -temperature * math.log(1.0 - np.random.random())
         ):
             accepted += abs(rise) > noise
             current, spare = value, left
-            if value < lowest - noise:
+            if value < lowest - noise and not (priced and missing.any()):
                 lowest = value
                 for position in range(len(pure)):
                     best[position] = pure[position]

@@ -33,10 +33,15 @@ class Cooling:
     factor: float
     trials: int | None = None
     acceptances: int | None = None
+    floor: float = 0.0
+    """Cooling ends at this temperature, if a stage without acceptance has not ended it before."""
 
 
 FEASIBILITY = Cooling(temperature=0.6, factor=0.95)
 COST = Cooling(temperature=0.5, factor=0.8)
+_BLEND = Cooling(temperature=0.75, factor=0.95, floor=0.45)
+_BLEND_PENALTY = 2.0
+"""For each lacking run, in the unit of phase 2's temperature."""
 
 
 class Annealer:
@@ -48,15 +53,8 @@ class Annealer:
         self._failures, self._found = 0, False
         holding = instance.run_holding_cost
         held_from = np.pad(_tail_sums(_tail_sums(holding)), ((0, 0), (0, 1)))
-        self._data = tuple(
-            np.array(each, order="C")
-            for each in (
-                instance.setup_periods,
-                instance.runs_before,
-                instance.setup_cost_before,
-                held_from,
-            )
-        )
+        times = (instance.setup_periods, np.ascontiguousarray(instance.runs_before))
+        self._data = (*times, instance.setup_cost_before, np.ascontiguousarray(held_from))
         self._typical_move = float(instance.setup_cost.mean() + holding.mean())
         self._noise = tolerances.ROUNDING * (self._typical_move + float(held_from.max()))
 
@@ -70,7 +68,7 @@ class Annealer:
         runs = instance.runs_before[:, -1]
         splits = min(spare_periods(instance), int(runs.sum())) * (self._failures % 2)
         pure = np.repeat([*range(len(runs)), -1], [*runs, splits])
-        pure, lacking = self._cool(pure, False, cooling)
+        pure, lacking = self._cool(pure, cooling, 400)
         self._found |= lacking == 0
         self._failures = 0 if self._found else self._failures + 1
         return pure, lacking == 0
@@ -78,30 +76,44 @@ class Annealer:
     def improve(self, pure: Ints, cooling: Cooling = COST) -> Ints:
         """Phase 2: exchange any two periods of a feasible schedule, and keep it feasible."""
         idle = len(self._instance.periods) - len(pure)
-        return self._cool(np.append(pure, np.full(idle, -1)), True, cooling)[0]
+        return self._cool(np.append(pure, np.full(idle, -1)), cooling, 200, math.inf)[0]
 
-    def _cool(self, pure: Ints, priced: bool, cooling: Cooling) -> tuple[Ints, float]:
-        """Cool until a stage accepts no change of value, or the time is up."""
+    def blend(self, pure: Ints) -> tuple[Ints, bool]:
+        """Beyond the paper: minimise the cost plus a penalty for lacking stock.
+
+        On a full horizon few exchanges stay feasible, so phase 2 alone rarely saves a setup.
+        """
+        pure, cost = self._cool(pure.copy(), _BLEND, 2000, _BLEND_PENALTY * self._typical_move)
+        return pure, cost < math.inf
+
+    def _cool(
+        self, pure: Ints, cooling: Cooling, sweeps: int, penalty: float | None = None
+    ) -> tuple[Ints, float]:
+        """Cool until a stage accepts no change of value, or the time is up.
+
+        The value is the lacking stock, or with a ``penalty`` for that, the cost. A stage has
+        ``sweeps`` trials for each entry of the schedule, unless the cooling says otherwise.
+        """
         from bandc.problems.batch_dlsp._kernels import exchange
 
         size, best, lowest = len(pure), pure.copy(), math.inf
         if not size:
             return best, 0.0
-        trials = cooling.trials or min((100 if priced else 400) * size, 100_000_000 // size)
+        trials = cooling.trials or min(sweeps * size, 100_000_000 // size)
         acceptances = cooling.acceptances or max(trials // 10, 1)
-        temperature = cooling.temperature * (self._typical_move if priced else 1.0)
+        priced, temperature = penalty is not None, cooling.temperature
+        terms = (*self._data, priced, 1.0 if penalty is None else penalty)
+        unit = self._typical_move if priced else 1.0
         noise, chunk = self._noise if priced else 0.0, _WORK_PER_CALL // size
         accepted = 1
-        while accepted:
+        while accepted and temperature >= cooling.floor:
             accepted = 0
             for done in range(0, trials, chunk):
                 if self._clock.expired:
                     return best, lowest
                 seed = int(self._random.integers(2**31))
                 effort = (min(chunk, trials - done), min(acceptances - accepted, chunk), seed)
-                more, lowest = exchange(
-                    pure, best, *self._data, priced, temperature, noise, *effort
-                )
+                more, lowest = exchange(pure, best, *terms, unit * temperature, noise, *effort)
                 accepted += more
                 if accepted >= acceptances:
                     break
@@ -147,7 +159,7 @@ def spare_periods(instance: BatchInstance) -> int:
 
 def _default_restarts(instance: BatchInstance) -> int:
     """A run's work grows with the square of the horizon, so long horizons get fewer."""
-    return min(max(round(32 * (60 / len(instance.periods)) ** 2), 1), 32)
+    return min(max(round(12 * (60 / len(instance.periods)) ** 2), 1), 12)
 
 
 def annealing(
@@ -161,10 +173,12 @@ def annealing(
     feasibility_cooling: Factor = FEASIBILITY.factor,
     cost_temperature: Positive = COST.temperature,
     cost_cooling: Factor = COST.factor,
+    blend: bool = True,
 ) -> dict[str, Any]:
     """Run both phases and the right shift ``restarts`` times, and offer each plan.
 
-    Left to its default, the number of restarts doubles while no feasible schedule is found.
+    Left to its default, the number of restarts triples while no feasible schedule is found.
+    With ``blend``, which is not in the paper, a stage on cost plus penalty joins the phases.
     Phase 1's temperature is in runs of lacking stock, phase 2's in mean setup costs plus the mean
     cost of holding a run for a period.
     """
@@ -176,8 +190,10 @@ def annealing(
     annealer = Annealer(instance, context.seed, context.clock)
     usual = restarts or _default_restarts(instance)
     done, found = 0, 0
-    while done < (usual if found or restarts else 2 * usual) and not context.clock.expired:
+    while done < (usual if found or restarts else 3 * usual) and not context.clock.expired:
         pure, feasible = annealer.find_feasible(feasibility)
+        if blend:
+            pure, feasible = annealer.blend(pure)
         done, found = done + 1, found + feasible
         if feasible:
             for plan in _plans(instance, annealer.improve(pure, cost)):
@@ -199,8 +215,8 @@ def start(instance: BatchInstance, context: Context) -> None:
     if batches is not None:
         context.offer(plan_of(instance, shifted_right(instance, batches)))
     annealer = Annealer(instance, context.seed, context.clock)
-    runs = (annealer.find_feasible() for _ in range(_default_restarts(instance)))
+    runs = (annealer.blend(annealer.find_feasible()[0]) for _ in range(_default_restarts(instance)))
     constructed = [] if batches is None else [_pure(batches)]
-    for pure in islice(chain(constructed, (pure for pure, feasible in runs if feasible)), 3):
+    for pure in islice(chain(constructed, (pure for pure, feasible in runs if feasible)), 2):
         for plan in _plans(instance, annealer.improve(pure)):
             context.offer(plan)

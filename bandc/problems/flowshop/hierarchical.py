@@ -11,7 +11,7 @@ from bandc._settings import Count, Natural
 from bandc.problems import registry
 from bandc.problems.flowshop.checker import check
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.flowshop.overlap import estimate_xi, overlap
+from bandc.problems.flowshop.overlap import FEWEST_SAMPLES, estimate_xi, overlap
 from bandc.problems.flowshop.rules import Jobs, Rule, scheduled
 from bandc.problems.flowshop.schedule import completions, plan_of
 from bandc.problems.instance import Instance
@@ -39,7 +39,7 @@ def hierarchical(
     rule: Rule = "SP3",
     insertion: bool = True,
     feedback: Natural = 0,
-    samples: Annotated[int, Ge(10)] = 50,
+    samples: Annotated[int, Ge(FEWEST_SAMPLES)] = 50,
     node_limit: Count = 1000,
 ) -> dict[str, Any]:
     """Size the lots for ``xi`` times the capacity, and schedule them by ``rule``.

@@ -12,6 +12,7 @@ from bandc.problems.flowshop.rules import Jobs, scheduled
 from bandc.problems.flowshop.schedule import makespan, serial_time
 from separators.arrays import Floats, Ints
 
+FEWEST_SAMPLES = 10
 _SAMPLED_JOBS = 300
 
 
@@ -37,13 +38,14 @@ def estimate_xi(
     """Average (10) over random loads of a period, each scheduled by SP3.
 
     A load draws its jobs from the instance's mix of net demand, as many as a period may hold.
+    Short of time, there are fewer samples.
     """
     random = np.random.default_rng(seed)
     mix = instance.jobs_needed if instance.jobs_needed.any() else np.ones(len(instance.items))
     wanted = np.minimum(mix.sum() / len(instance.periods), instance.most_jobs)
     sizes = np.clip(np.ceil(wanted), 1, _SAMPLED_JOBS).astype(np.int64)
-    ratios = []
-    for _ in range(samples):
+    ratios, share = list[float](), clock.share(0.3)
+    while len(ratios) < (FEWEST_SAMPLES if share.expired else samples):
         clock.check()
         item = random.choice(len(mix), random.choice(sizes), p=mix / mix.sum())
         jobs = Jobs(item, np.zeros(len(item)), np.ones(len(item)))

@@ -16,6 +16,8 @@ Rule = Literal["SP1", "SP2", "SP3"]
 
 _SEARCH_WORK = 400_000_000
 """The most array entries that one search may touch; beyond it, only some jobs are moved."""
+_STEP_WORK = 10_000_000
+"""The same for one job, which bounds the memory: SP2 has no search beyond 3,000 jobs or so."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,8 @@ def _reinserted(instance: FlowshopInstance, jobs: Jobs, rule: Rule, clock: Clock
     order = np.arange(len(jobs))
     noise = _noise(instance, jobs) * (jobs.weight.sum() if rule == "SP2" else 1.0)
     work = len(jobs) * (len(jobs) + 20 if rule == "SP2" else 20)
-    for job in range(min(len(jobs), _SEARCH_WORK // (work + 1))):
+    moved = min(len(jobs), _SEARCH_WORK // (work + 1)) if work <= _STEP_WORK else 0
+    for job in range(moved):
         if clock.expired:
             break
         now = int(np.flatnonzero(order == job)[0])

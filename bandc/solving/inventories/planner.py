@@ -30,7 +30,10 @@ class Planner:
         problem_of(instance)
         if not isinstance(instance, BatchInstance):
             raise InputError(f"this needs an instance of batch-dlsp, not of {instance.problem}")
-        self._options = {"method": method, "settings": {} if settings is None else settings}
+        self._options: dict[str, Any] = {
+            "method": method,
+            "settings": {} if settings is None else settings,
+        }
         options = validate(instance, seed=seed, time_limit=time_limit, **self._options).options
         self.instance, self.seed, self.clock = instance, options.seed, Clock(options.time_limit)
 

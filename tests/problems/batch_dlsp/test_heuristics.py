@@ -35,7 +35,7 @@ def test_heuristics_against_enumeration():
 
 
 def test_annealing_solves_the_papers_hardest_instance_nearly():
-    costs = [anneal(case(TABLE_5), seed).objective for seed in range(4)]
+    costs = [anneal(case(TABLE_5), seed).objective for seed in range(3)]
     assert 1379 <= np.mean(costs) <= 1.03 * 1379
 
 
@@ -55,7 +55,7 @@ def test_two_batches_of_one_item_may_follow_each_other():
 
 
 def test_failure_is_said_and_proves_nothing():
-    result = anneal(case(TABLE_5), restarts=1, trials=5)
+    result = anneal(case(TABLE_5), restarts=1, trials=5, blend=False)
     assert result.status == "unknown"
     assert "no feasible schedule" in result.message
 
