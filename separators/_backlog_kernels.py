@@ -12,6 +12,9 @@ from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Floats, Ints
 from separators.jit import inner, kernel
 
+_REACH = 100
+"""The most periods in an (l,S) cut; the work grows with its square."""
+
 
 @kernel
 def separate_ls(
@@ -29,7 +32,7 @@ def separate_ls(
             largest = max(largest, made[t] / max(ready[t], tolerance))
         for last in range(periods):
             best[last + 1], total, most, first = 0.0, 0.0, 0.0, -1
-            for k in range(last, -1, -1):
+            for k in range(last, max(last - _REACH, -1), -1):
                 total += demand[i, k]
                 if total >= largest:
                     break

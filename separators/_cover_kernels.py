@@ -13,20 +13,28 @@ from separators.jit import inner, kernel
 from separators.tolerances import INTEGRALITY
 
 _PASSES = 3
+_LIFTED = 4
+"""Lifting looks at so many of the cover's largest items, and is flat beyond them."""
+_MANY_ITEMS = 60
+"""With more, the search moves only those with a fractional setup."""
 _LEAST_SCORE = 1e-3
+_LEAST_EXCESS = 1e-3
+"""Of a cover, as a share of the capacity."""
+_BUSY = 0.7
+"""Periods with a smaller share of their capacity in use are skipped."""
 
 
 @inner
 def _lifted(size: float, large: Floats, count: int, excess: float) -> float:
     """The superadditive coefficient of an item outside the cover."""
     total = 0.0
-    for k in range(count):
+    for k in range(min(count, _LIFTED)):
         total += large[k]
         if size <= total - excess:
             return k * excess
         if size <= total or k == count - 1:
             return k * excess + size - (total - excess)
-    return 0.0
+    return min(count, _LIFTED) * excess
 
 
 @inner
@@ -37,7 +45,7 @@ def _cover(
     excess, count = -room, 0
     for i in range(len(size)):
         excess += size[i] if inside[i] else 0.0
-    if excess <= 1e3 * INTEGRALITY * room:
+    if excess <= _LEAST_EXCESS * room:
         return 0.0, 0.0
     rhs = -excess
     for i in range(len(size)):
@@ -45,7 +53,7 @@ def _cover(
             weight[i] = min(size[i], excess)
             rhs += weight[i]
         if inside[i] and size[i] > excess:
-            k = count
+            k = min(count, _LIFTED)
             while k > 0 and large[k - 1] < size[i]:
                 large[k], k = large[k - 1], k - 1
             large[k], count = size[i], count + 1
@@ -61,7 +69,7 @@ def _search(
 ) -> tuple[float, Floats, float]:
     """Improve options and cover, one item at a time. Return the score, the weights and the rhs."""
     items, options = sizes.shape
-    size, weight, large = np.zeros(items), np.zeros(items), np.zeros(items)
+    size, weight, large = np.zeros(items), np.zeros(items), np.zeros(_LIFTED + 1)
     inside, slack, filled = np.zeros(items, np.bool_), spare, 0.0
     for i in range(items):
         size[i], slack = sizes[i, choice[i]], slack + slacks[i, choice[i]]
@@ -70,13 +78,14 @@ def _search(
         for i in range(items):
             if not inside[i] and (pick < 0 or ready[i] > ready[pick] + INTEGRALITY):
                 pick = i
-        if filled <= room * (1 + 1e3 * INTEGRALITY) and ready[pick] > INTEGRALITY:
-            inside[pick], filled = True, filled + size[pick]
+        if filled > room * (1 + _LEAST_EXCESS) or ready[pick] <= INTEGRALITY:
+            break
+        inside[pick], filled = True, filled + size[pick]
     best = -np.inf
     for _ in range(_PASSES):
         before = best
         for i in range(items):
-            if ready[i] <= INTEGRALITY:
+            if ready[i] <= INTEGRALITY or (items > _MANY_ITEMS and ready[i] > 1 - INTEGRALITY):
                 continue
             kept, was, rest = choice[i], inside[i], slack - slacks[i, choice[i]]
             for trial in range(options * (1 if ready[i] > 1 - INTEGRALITY and was else 2)):
@@ -120,7 +129,7 @@ def separate_covers(
             ready[i] = value(x, setup[i, t])
             load += pace[i] * value(x, lot[i, t]) + setup_time[i] * ready[i]
             fractional = fractional or INTEGRALITY < ready[i] < 1 - INTEGRALITY
-        if not fractional or load < 0.7 * capacity[t]:
+        if not fractional or load < _BUSY * capacity[t]:
             continue
         for i in range(items):
             sizes[i, 0], covered = setup_time[i], ready[i]

@@ -159,17 +159,16 @@ def _round(
 
 
 @inner
-def _nearest_bounds(
-    by_column: Sparse, bounding: Bools, slack: Floats
-) -> tuple[Ints, Floats, Floats]:
-    """Per column: the nearest row that bounds it, its weight there, and the distance."""
+def _nearest_bound(
+    by_column: Sparse, bounding: Bools, slack: Floats, j: int, other_than: int
+) -> tuple[int, float, float]:
+    """The nearest row that bounds a column, the column's weight there, and the distance."""
     start, index, value = by_column
-    columns = len(start) - 1
-    row, weight, distance = np.full(columns, -1), np.zeros(columns), np.full(columns, np.inf)
-    for j in range(columns):
-        for k in range(start[j], start[j + 1]):
-            if bounding[index[k]] and slack[index[k]] / abs(value[k]) < distance[j]:
-                row[j], weight[j], distance[j] = index[k], value[k], slack[index[k]] / abs(value[k])
+    row, weight, distance = -1, 0.0, np.inf
+    for k in range(start[j], start[j + 1]):
+        if bounding[index[k]] and index[k] != other_than:
+            if slack[index[k]] / abs(value[k]) < distance:
+                row, weight, distance = index[k], value[k], slack[index[k]] / abs(value[k])
     return row, weight, distance
 
 
@@ -219,7 +218,9 @@ def separate_mir(
     integer, bounding, usable = kinds
     columns, found = len(integer), new_rows()
     slack = point[columns:]
-    bound_row, bound_weight, distance = _nearest_bounds(by_column, bounding, slack)
+    distance = np.zeros(columns)
+    for j in range(columns):
+        distance[j] = _nearest_bound(by_column, bounding, slack, j, len(rhs))[2]
     total, base, cut = _new_sum(len(point)), _new_sum(len(point)), _new_sum(len(point))
     vectors = np.zeros((4, columns))
     knapsack = (vectors[0], vectors[1], vectors[2], vectors[3], np.zeros(columns, np.bool_))
@@ -236,13 +237,14 @@ def separate_mir(
                 j = total[1][m]
                 _add_entry(base, j, total[0][j])
                 if j < columns and not integer[j] and total[0][j] != 0.0:
-                    bounded = bounded and bound_row[j] >= 0
+                    bound, weight, _ = _nearest_bound(by_column, bounding, slack, j, first)
+                    bounded = bounded and bound >= 0
                     if bounded:
-                        _add_row(base, rows, rhs, bound_row[j], -total[0][j] / bound_weight[j])
+                        _add_row(base, rows, rhs, bound, -total[0][j] / weight)
             for sign in (1.0, -1.0):
                 if bounded and _round(base, sign, point, bounds, knapsack, cut):
                     _put_without_slacks(found, cut, rows, rhs, columns)
             row, factor = _next_row(total, by_column, distance, slack, usable)
         for k in range(count):
-            usable[used[k]] = True
+            usable[used[k]] = not bounding[used[k]]
     return packed(found)

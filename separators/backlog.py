@@ -25,7 +25,8 @@ class BacklogLS:
         stock[l] + sum over k in K of backlog[k-1]
                  + sum over t in S of (d[k(t)..l] * setup[t] - lot[t]) >= 0
 
-    A shortest path finds the most violated one for each item and ``l``.
+    A shortest path finds the most violated one for each item and ``l``, among those that span at
+    most 100 periods.
 
     >>> separator = BacklogLS([[4, 6]], [[0, 1]], [[2, 3]], backlog=[[4, -1]], setup=[[5, 6]])
     >>> separator.separate(np.array([4, 6, 0, 0, 0, 0.4, 1]))[0].indices.tolist()

@@ -1,5 +1,7 @@
 """Single-period covers with setup times."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -53,7 +55,7 @@ class Cover:
             spread(capacity, (periods,), float),
         )
         per_lot = (spread(each, shape, np.int64) for each in (lot, stock, backlog, setup))
-        self._columns = (*per_lot, spread(overtime, (periods,), np.int64))
+        self._columns: Any = (*per_lot, spread(overtime, (periods,), np.int64))
         self._window = min(max(int(p_max), 0), periods)
 
     def separate(self, x: Floats) -> Cuts:

@@ -82,7 +82,7 @@ class MIR:
         slack = self._rhs - np.bincount(owner, terms, count)
         size = np.bincount(owner, np.abs(terms), count)
         slack[self._equal | (slack <= tolerances.SEPARATION * size)] = 0.0
-        starts = np.flatnonzero((slack == 0) & (size > 0) & ~self._bounding)
+        starts = np.flatnonzero((slack == 0) & (size > 0) & (np.diff(self._rows[0]) > 2))
         kinds = (self._integer, self._bounding, ~self._bounding)
         model = (self._rows, self._rhs, self._by_column, self._bounds, kinds)
         return Cuts(*separate_mir(np.append(x, slack), *model, starts, self._depth))

@@ -107,14 +107,15 @@ def anneal(
     """Try moves at one temperature. Return the record, and whether the walk ends feasible.
 
     A move shifts a quantity, then up to two more out of a period that this overloads. ``best``
-    receives the lots of every feasible solution whose cost, counted from the start, is a record.
+    receives the lots of feasible solutions whose cost, counted from the start, is a record.
     """
     np.random.seed(seed)
     temperature, penalty, noise = heat
     lots, _, load, totals = state
     items, periods = lots.shape
     done, amounts = np.zeros((3, 3), np.int64), np.zeros(3)
-    for _ in range(moves):
+    pause, resume = lots.size // 64, 0  # Copying every record would dominate a large instance.
+    for move in range(moves):
         cost, missing, count = totals[0], totals[1], 0
         source, kind = _draw(periods), max(_draw(6) - 2, 0)
         for _ in range(1 + _draw(3)):
@@ -138,8 +139,9 @@ def anneal(
             for k in range(count - 1, -1, -1):
                 _shift(data, state, done[k, 0], done[k, 2], done[k, 1], amounts[k])
             totals[0], totals[1] = cost, missing
-        elif totals[1] <= noise and totals[0] < record - ROUNDING * temperature:
-            record = totals[0]
+        better = totals[1] <= noise and totals[0] < record - ROUNDING * temperature
+        if better and (move >= resume or move == moves - 1):
+            record, resume = totals[0], move + pause
             for i in range(items):
                 for t in range(periods):
                     best[i, t] = lots[i, t]

@@ -47,5 +47,5 @@ FAMILIES = {
     "ls": Family(_ls, places=_SEPARATED),
     "wagner-whitin": Family(_wagner_whitin),
     "mir": Family(mir, default=False, settings={"where": "root"}, places=_SEPARATED),
-    "cover": Family(_cover, settings={"where": "root"}, places=_SEPARATED, refusal=_needs_capacity),
+    "cover": Family(_cover, places=_SEPARATED, refusal=_needs_capacity),
 }

@@ -96,7 +96,7 @@ def _lots_are_shares(instance: ClspInstance, builder: Builder, share: Ints) -> N
     """A whole lot may hold a surplus besides, if the demand is fractional."""
     lot, surplus = builder.families["lot"], has_fractions(instance)
     for i, t in np.ndindex(lot.shape):
-        terms = [(lot[i, t], 1), (share[i, t], -instance.net_demand[i])]
+        terms: list[Term] = [(lot[i, t], 1), (share[i, t], -instance.net_demand[i])]
         builder.row(terms, ">=" if surplus else "==", 0)
 
 

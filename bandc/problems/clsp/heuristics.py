@@ -1,5 +1,7 @@
 """Plans without a solver: smoothing, then annealing."""
 
+from typing import Any
+
 import numpy as np
 
 from bandc._settings import Positive
@@ -80,7 +82,7 @@ def _anneal(
     return plan
 
 
-def _data(instance: ClspInstance) -> tuple[Floats, ...]:
+def _data(instance: ClspInstance) -> Any:
     items, periods = instance.demand.shape
 
     def extended(given: Floats | None, shape: tuple[int, ...], beyond: float) -> Floats:
@@ -99,7 +101,7 @@ def _data(instance: ClspInstance) -> tuple[Floats, ...]:
     )
 
 
-def _state(instance: ClspInstance, first: Floats, data: tuple[Floats, ...]) -> tuple[Floats, ...]:
+def _state(instance: ClspInstance, first: Floats, data: tuple[Floats, ...]) -> Any:
     *_, largest, pace, setup_time, capacity, overtime_cost = data
     lots, periods = np.zeros(largest.shape), first.shape[1]
     lots[:, :periods] = first

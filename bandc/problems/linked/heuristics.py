@@ -1,9 +1,11 @@
 """Plans without a solver: a beam search, then annealing."""
 
+from typing import Any
+
 import numpy as np
 
 from bandc._settings import Positive
-from bandc.problems.cooling import Cooling
+from bandc.problems import cooling
 from bandc.problems.linked.backward import backward
 from bandc.problems.linked.instance import (
     LinkedInstance,
@@ -14,10 +16,14 @@ from bandc.problems.linked.instance import (
     single_setup,
 )
 from bandc.problems.linked.schedule import Schedule, to_plan
+from bandc.problems.model import Model
+from bandc.problems.plan import Plan
 from bandc.problems.problem import Context, MethodFailedError
 from separators import tolerances
+from separators.arrays import Floats
 
 _MOVES_PER_CELL = 3000
+_GUIDED_EFFORT = 0.05
 _MOST_WORK = 1e8
 """Cells visited by a run of effort 1, which takes about a second."""
 
@@ -33,9 +39,16 @@ def annealing(instance: LinkedInstance, context: Context, *, effort: Positive = 
     if schedule is not None:
         context.offer(to_plan(instance, schedule))
     if instance.net_demand.any():
-        _anneal(instance, context, schedule or _lot_for_lot(instance), effort)
+        _anneal(instance, context, schedule or _lot_for_lot(instance), effort, cooling.HOT)
     if context.plan is None:
         raise MethodFailedError("annealing found no plan that meets all the demand in time")
+
+
+def from_relaxation(model: Model[LinkedInstance], x: Floats, context: Context) -> Plan | None:
+    """Anneal briefly from the rounded setups of an LP point."""
+    setups, last = x[model.columns["setup"]] > 0.5, x[model.columns["state"]][:, 1:].argmax(axis=0)
+    rounded = Schedule(setups, np.zeros(setups.shape), last)
+    return _anneal(model.instance, context, rounded, _GUIDED_EFFORT, cooling.WARM)
 
 
 def _lot_for_lot(instance: LinkedInstance) -> Schedule:
@@ -44,37 +57,45 @@ def _lot_for_lot(instance: LinkedInstance) -> Schedule:
     return Schedule(lots > 0, lots, np.arange(lots.shape[1]) % len(lots))
 
 
-def _anneal(instance: LinkedInstance, context: Context, first: Schedule, effort: float) -> None:
+def _anneal(
+    instance: LinkedInstance, context: Context, first: Schedule, effort: float, heat: float
+) -> Plan | None:
+    """Offer the best plan met, even if time runs out, and return it."""
     from bandc.problems.linked._kernels import anneal
 
-    pace, count = instance.unit_time[:, None], parts(instance)
-    demand = at_period_ends(instance, instance.net_demand * pace)
-    holding = at_period_ends(instance, instance.holding_cost / pace)
-    by_bucket = (demand, np.cumsum(holding, 1) - holding, np.repeat(instance.setup_cost, count, 1))
-    data = (
-        *(np.array(each.T, order="C") for each in by_bucket),
-        instance.setup_time.copy(),
-        bucket_capacity(instance),
-        first_state(instance),
-    )
-    shape, items = demand.T.shape, len(demand)
+    data, pace, single = _data(instance), instance.unit_time[:, None], single_setup(instance)
+    buckets, items = shape = data[0].shape
     vectors = np.zeros(items), np.zeros(items), np.zeros(items, np.int64)
     work = (np.zeros(shape, bool), np.zeros(shape), np.zeros(shape), *vectors)
-    best = (np.zeros(shape, bool), np.zeros(shape), np.zeros(shape[0], np.int64))
+    best = (np.zeros(shape, bool), np.zeros(shape), np.zeros(buckets, np.int64))
     last = np.where(first.last < 0, first.last.max(initial=0), first.last)
-    single = single_setup(instance)
-    extra = np.array(first.lots.T > 0, order="C") & (not single)
-    moves = effort * min(_MOVES_PER_CELL * demand.size, _MOST_WORK / demand.size)
-    cooling = Cooling(instance, instance.setup_cost, pace, moves, demand.size)
-    noise, record = tolerances.ROUNDING * demand.sum(), np.inf
+    extra = np.array(first.setups.T, order="C") & (not single)
+    moves = effort * min(_MOVES_PER_CELL * instance.demand.size, _MOST_WORK / extra.size)
+    schedule = cooling.Cooling(instance, instance.setup_cost, pace, moves, extra.size)
+    noise, record, plan = tolerances.ROUNDING * data[0].sum(), np.inf, None
+    rules = (single, parts(instance) + 1)
     try:
-        for temperature, batch, seed in cooling.steps(context):
-            heat = (temperature, cooling.penalty, noise)
+        for temperature, batch, seed in schedule.steps(context, heat):
+            prices = (temperature, schedule.penalty, noise)
             record, feasible = anneal(
-                data, last, extra, work, best, record, (single, count + 1), heat, batch, seed
+                data, last, extra, work, best, record, rules, prices, batch, seed
             )
-            if cooling.adapt(feasible, record < np.inf):
+            if schedule.adapt(feasible, record < np.inf):
                 extra[:], last[:] = best[0] & (not single), best[2]
     finally:
         if record < np.inf:
-            context.offer(to_plan(instance, Schedule(best[0].T, best[1].T / pace, best[2])))
+            plan = to_plan(instance, Schedule(best[0].T, best[1].T / pace, best[2]))
+            context.offer(plan)
+    return plan
+
+
+def _data(instance: LinkedInstance) -> tuple[Any, ...]:
+    pace = instance.unit_time[:, None]
+    holding = at_period_ends(instance, instance.holding_cost / pace)
+    by_bucket = (
+        at_period_ends(instance, instance.net_demand * pace),
+        np.cumsum(holding, axis=1) - holding,
+        np.repeat(instance.setup_cost, parts(instance), axis=1),
+    )
+    machine = (instance.setup_time.copy(), bucket_capacity(instance), first_state(instance))
+    return (*(np.array(each.T, order="C") for each in by_bucket), *machine)

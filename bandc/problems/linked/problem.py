@@ -8,7 +8,13 @@ from bandc.problems.problem import Formulation, Problem
 
 def linked_problem(instance: type[LinkedInstance], engine: str) -> Problem:
     """Return ``clspl`` or ``plsp``."""
-    standard = Formulation(formulation.build, formulation.decode, formulation.encode, cuts.FAMILIES)
+    standard = Formulation(
+        formulation.build,
+        formulation.decode,
+        formulation.encode,
+        cuts.FAMILIES,
+        heuristic=heuristics.from_relaxation,
+    )
     return Problem(
         instance=instance,
         check=checker.check,
