@@ -1,4 +1,4 @@
-"""Plans without a solver: a beam search, then annealing."""
+"""Plans without a solver: a construction, then annealing."""
 
 from typing import Any
 
@@ -15,7 +15,8 @@ from bandc.problems.linked.instance import (
     parts,
     single_setup,
 )
-from bandc.problems.linked.schedule import Schedule, to_plan
+from bandc.problems.linked.linking import linked_lots
+from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from bandc.problems.model import Model
 from bandc.problems.plan import Plan
 from bandc.problems.problem import Context, MethodFailedError
@@ -35,11 +36,15 @@ def start(instance: LinkedInstance, context: Context) -> None:
 
 def annealing(instance: LinkedInstance, context: Context, *, effort: Positive = 5) -> None:
     """Anneal the setups, with every lot made as late as its item's setups allow."""
-    schedule = backward(instance, context.clock)
-    if schedule is not None:
-        context.offer(to_plan(instance, schedule))
+    clock = context.clock
+    first = _taking_turns(instance) if single_setup(instance) else linked_lots(instance, clock)
+    context.offer(to_plan(instance, first))
+    if context.plan is None and (searched := backward(instance, clock)) is not None:
+        context.offer(to_plan(instance, searched))
+    if context.plan is not None:
+        first = from_plan(instance, context.plan)
     if instance.net_demand.any():
-        _anneal(instance, context, schedule or _lot_for_lot(instance), effort, cooling.HOT)
+        _anneal(instance, context, first, effort, cooling.HOT)
     if context.plan is None:
         raise MethodFailedError("annealing found no plan that meets all the demand in time")
 
@@ -51,10 +56,10 @@ def from_relaxation(model: Model[LinkedInstance], x: Floats, context: Context) -
     return _anneal(model.instance, context, rounded, _GUIDED_EFFORT, cooling.WARM)
 
 
-def _lot_for_lot(instance: LinkedInstance) -> Schedule:
-    """A start that need not be feasible, with the items taking turns to end a bucket."""
-    lots = at_period_ends(instance, instance.net_demand)
-    return Schedule(lots > 0, lots, np.arange(lots.shape[1]) % len(lots))
+def _taking_turns(instance: LinkedInstance) -> Schedule:
+    """The items take turns and nothing is made: a start for when no plan is known."""
+    shape = (len(instance.items), len(instance.periods) * parts(instance))
+    return Schedule(np.zeros(shape, bool), np.zeros(shape), np.arange(shape[1]) % shape[0])
 
 
 def _anneal(
