@@ -6,15 +6,13 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Ge, Le
 
-from bandc import _limits
 from bandc._settings import Count, Natural
-from bandc.problems import registry
 from bandc.problems.flowshop.checker import check
 from bandc.problems.flowshop.instance import FlowshopInstance
+from bandc.problems.flowshop.lot_sizing import Lots, size_lots
 from bandc.problems.flowshop.overlap import FEWEST_SAMPLES, estimate_xi, overlap
 from bandc.problems.flowshop.rules import Jobs, Rule, scheduled
 from bandc.problems.flowshop.schedule import completions, plan_of
-from bandc.problems.instance import Instance
 from bandc.problems.problem import Context, MethodFailedError
 from separators import tolerances
 from separators.arrays import Floats, Ints
@@ -40,7 +38,7 @@ def hierarchical(
     insertion: bool = True,
     feedback: Natural = 0,
     samples: Annotated[int, Ge(FEWEST_SAMPLES)] = 50,
-    node_limit: Count = 1000,
+    node_limit: Count = 500,
 ) -> dict[str, Any]:
     """Size the lots for ``xi`` times the capacity, and schedule them by ``rule``.
 
@@ -54,41 +52,25 @@ def hierarchical(
         details |= {"xi": estimate.mean, "xi_estimate": asdict(estimate)}
     capacity, rounds = details["xi"] * instance.capacity, list[dict[str, Any]]()
     for _ in range(feedback + 1):
-        sizing = lot_sizing(instance, capacity)
-        sized = context.solve(sizing, context.clock.share(0.8), node_limit=node_limit, seed=0)
-        if sized.plan is None:
+        try:
+            lots = size_lots(instance, capacity, node_limit, context)
+        except MethodFailedError:
+            if not rounds:
+                raise
             break
-        lots = np.rint(registry.check(sizing, sized.plan).production).astype(np.int64)
-        kept = schedule(instance, lots, rule, insertion, context, lending=False)
+        kept = schedule(instance, lots.quantity, rule, insertion, context, lending=False)
         plan = plan_of(instance, kept.sequences)
         context.offer(plan)
-        paper = schedule(instance, lots, rule, insertion, context, lending=True)
+        paper = schedule(instance, lots.quantity, rule, insertion, context, lending=True)
         figures = {"capacity": capacity.tolist(), "plan_cost": check(instance, plan).objective}
-        rounds.append(figures | _accounts(sized, paper))
+        rounds.append(figures | _accounts(lots, paper))
         capacity = _capacity_found(instance, kept.sequences, capacity)
         if context.clock.expired or any(
             np.allclose(r["capacity"], capacity, atol=0) for r in rounds
         ):
             break
-    if not rounds:
-        raise MethodFailedError("lot sizing found no plan within its limits")
     best = min(rounds, key=lambda figures: figures["plan_cost"])
     return details | best | ({"rounds": rounds} if feedback else {})
-
-
-def lot_sizing(instance: FlowshopInstance, capacity: Floats) -> Instance:
-    """(1) to (5) with (7): each item's times are those of both machines, added up."""
-    shared = ("demand", "holding_cost", "initial_stock", "final_stock")
-    costs = ("unit_cost", "setup_cost", "backlog_cost")
-    return registry.instance(
-        "clsp",
-        **{name: getattr(instance, name) for name in (*shared, *costs)},
-        capacity=np.minimum(capacity, _limits.MAGNITUDE),
-        unit_time=instance.machine_unit_time.sum(axis=1),
-        setup_time=instance.machine_setup_time.sum(axis=1),
-        integer_lots=True,
-        final_backlog=True,
-    )
 
 
 def schedule(
@@ -127,14 +109,14 @@ def schedule(
     return Schedule(sequences, delayed, cost)
 
 
-def _accounts(sized: Any, paper: Schedule) -> dict[str, Any]:
+def _accounts(lots: Lots, paper: Schedule) -> dict[str, Any]:
     """The paper's ``C_l``, ``C_s``, their sum, and its deviation from ``C_l`` in percent."""
     return {
-        "lot_sizing_cost": sized.objective,
-        "lot_sizing_gap": sized.gap,
+        "lot_sizing_cost": lots.cost,
+        "lot_sizing_gap": lots.gap,
         "scheduling_cost": paper.cost,
-        "total_cost": sized.objective + paper.cost,
-        "rpd": 100 * paper.cost / sized.objective if sized.objective else None,
+        "total_cost": lots.cost + paper.cost,
+        "rpd": 100 * paper.cost / lots.cost if lots.cost else None,
         "delayed_jobs": paper.delayed_jobs,
     }
 

@@ -1,12 +1,13 @@
-"""Plans for the exact search: annealing from the hierarchical plan and from rounded LP points."""
+"""Simulated annealing on counts of successions, from a plan or from a rounded LP point."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from bandc import _limits
 from bandc.engine.clock import Clock
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.flowshop.schedule import completions, plan_of, walk
+from bandc.problems.flowshop.schedule import completions, counts_of, plan_of, sequences_of, walk
 from bandc.problems.plan import Plan
 from separators.arrays import Ints
 
@@ -14,6 +15,11 @@ _WINDOW = 3
 """Periods that change together. All of them must end up without overtime at the same step."""
 _MOVES = 60_000
 """Per period and cooling, from 12 items on."""
+
+
+def too_many_successions(instance: FlowshopInstance) -> bool:
+    """Whether a count for each pair of items and each period is past the size limit."""
+    return instance.delay.size * len(instance.periods) > _limits.COLUMNS
 
 
 class Improver:
@@ -26,6 +32,11 @@ class Improver:
         self._price = np.zeros(len(instance.periods))
         self._job_worth = float(instance.backlog_cost.mean() or self._costs.mean() or 1.0)
         self._job_time = float(instance.delay.diagonal()[:-1].mean() or instance.delay.max() or 1.0)
+
+    def improved_plan(self, plan: Plan, heat: float, clock: Clock) -> Plan:
+        """Return a plan that costs no more than a valid one."""
+        sequences, nodes = sequences_of(self._instance, plan), len(self._instance.delay)
+        return self.improved(np.stack([counts_of(each, nodes) for each in sequences]), heat, clock)
 
     def improved(self, counts: Ints, heat: float, clock: Clock) -> Plan:
         """Return a valid plan from balanced, connected counts (period x from x to).

@@ -12,7 +12,7 @@ import numpy as np
 from bandc import _limits
 from bandc._settings import Natural
 from bandc.problems.flowshop.hierarchical import hierarchical
-from bandc.problems.flowshop.improvement import Improver
+from bandc.problems.flowshop.improvement import Improver, too_many_successions
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.rounding import rounded
 from bandc.problems.flowshop.schedule import EMPTY, counts_of, plan_of, sequences_of, walk
@@ -27,7 +27,7 @@ from separators.subtour import Backend
 
 
 def refusal(instance: FlowshopInstance) -> str | None:
-    too_many = instance.delay.size * len(instance.periods) > _limits.COLUMNS
+    too_many = too_many_successions(instance)
     return f"it would have more than {_limits.COLUMNS} columns" if too_many else None
 
 
@@ -113,9 +113,7 @@ def start(instance: FlowshopInstance, context: Context) -> None:
     with suppress(MethodFailedError):
         hierarchical(instance, context)
     assert context.plan is not None
-    sequences, nodes = sequences_of(instance, context.plan), len(instance.delay)
-    counts = np.stack([counts_of(sequence, nodes) for sequence in sequences])
-    context.offer(Improver(instance, context.seed).improved(counts, 0.1, context.clock))
+    context.offer(Improver(instance, context.seed).improved_plan(context.plan, 0.1, context.clock))
 
 
 def heuristic(model: Model[FlowshopInstance], x: Floats, context: Context) -> Plan:

@@ -1,12 +1,15 @@
 import itertools
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import bandc
+from bandc import Plan, Step
 from bandc.engine.clock import Clock
 from bandc.problems.flowshop.batch_order import best_batch_order
+from bandc.problems.flowshop.lot_sizing import aggregate, size_lots
 from bandc.problems.flowshop.overlap import mean_with_interval
 from bandc.problems.flowshop.rules import Jobs, scheduled
 from tests.problems.flowshop import truth
@@ -87,6 +90,26 @@ def test_late_jobs_move_on_and_pay_in_every_period(rule):
     ]
     assert figures == [10, 50, 60, 500]
     assert result.objective == 7 + 50
+
+
+def test_annealed_lots_are_a_plan_of_the_aggregate_problem():
+    instance = bandc.generate("furtado", items=5, scenario=1, seed=1)
+    problem = aggregate(instance, 1.6 * instance.capacity)
+    searched = bandc.solve(problem, node_limit=1, heuristics=False, start=Plan([[]] * 3))
+    context = SimpleNamespace(clock=Clock(), solve=lambda *_, **__: searched)
+    lots = size_lots(instance, problem.capacity, 1, context)
+    plan = Plan(
+        [
+            Step(kind, item, n * (kind == "lot"))
+            for item, n in made
+            if n
+            for kind in ("setup", "lot")
+        ]
+        for made in (zip(instance.items, each, strict=True) for each in lots.quantity.T)
+    )
+    verdict = bandc.check(problem, plan)
+    assert (verdict.valid, verdict.objective) == (True, lots.cost)
+    assert searched.bound <= lots.cost < 1.03 * searched.bound
 
 
 def test_the_paper_lends_idle_time_but_the_plan_does_not():
