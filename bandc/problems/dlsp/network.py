@@ -93,11 +93,15 @@ class Network:
         return dataclasses.replace(self, arcs=self.arcs[chosen])
 
 
+def size(normal: Normal) -> int:
+    """Roughly, the most arcs that the network can have."""
+    machine = 2 * normal.states**2 + int(normal.changeover_time.max(axis=0).sum())
+    return normal.periods * (machine + 8 * (int(normal.first_unit[-1]) + normal.items))
+
+
 def fits(normal: Normal) -> bool:
     """Whether the network exists and is small enough to build."""
-    machine = 2 * normal.states**2 + int(normal.changeover_time.max(axis=0).sum())
-    slots = int(normal.first_unit[-1]) + normal.items
-    return not normal.overloaded and normal.periods * (machine + 8 * slots) <= MAX_ARCS
+    return not normal.overloaded and size(normal) <= MAX_ARCS
 
 
 def build_network(normal: Normal, clock: Clock) -> Network:

@@ -42,7 +42,6 @@ def test_so_it_does_from_a_poor_plan_with_prices_and_a_narrow_search(monkeypatch
     monkeypatch.setattr(search, "_FIRST_WIDTH", 1)
     monkeypatch.setattr(beam, "_HISTORY", 3)
     monkeypatch.setattr(beam, "widest", lambda items: widest)
-    monkeypatch.setattr("bandc.problems.dlsp.annealing._WORK", 0)
     by_the_model = 0
     for instance, truth in solved_instances():
         result = bandc.solve(instance, gap=0)
@@ -128,3 +127,12 @@ def test_published_optima_are_proven(name):
     with open(public_data("values.csv"), newline="") as file:
         published = {row["file"]: float(row["upper"]) for row in csv.DictReader(file)}
     assert_optimum(bandc.solve(bandc.read(public_data(name)), gap=0), published[name])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_agrees_with_branch_and_cut_from_no_plan(seed):
+    instance = bandc.generate("gicquel", items=6, periods=24, utilisation=0.7, seed=seed)
+    by_the_tree = bandc.solve(instance, formulation="flow", heuristics=False, gap=0)
+    result = bandc.solve(instance, gap=0)
+    assert (by_the_tree.status, result.formulation, result.lp_bound) == ("optimal", "units", None)
+    assert_optimum(result, by_the_tree.objective)
