@@ -166,9 +166,9 @@ def _nearest_bound(
     start, index, value = by_column
     row, weight, distance = -1, 0.0, np.inf
     for k in range(start[j], start[j + 1]):
-        if bounding[index[k]] and index[k] != other_than:
-            if slack[index[k]] / abs(value[k]) < distance:
-                row, weight, distance = index[k], value[k], slack[index[k]] / abs(value[k])
+        away = slack[index[k]] / abs(value[k])
+        if bounding[index[k]] and index[k] != other_than and away < distance:
+            row, weight, distance = index[k], value[k], away
     return row, weight, distance
 
 

@@ -8,6 +8,7 @@ units beyond the largest lot count as *missing* time.
 import math
 
 import numpy as np
+from numpy.random import randint
 
 from separators.arrays import Floats
 from separators.jit import inner, kernel
@@ -52,16 +53,11 @@ def _shift(data: Data, state: State, i: int, source: int, target: int, amount: f
 
 
 @inner
-def _draw(count: int) -> int:
-    return int(np.random.random() * count)
-
-
-@inner
 def _target(lots: Floats, i: int, source: int) -> int:
     """A period near the source, or that of the item's next or previous lot."""
-    kind = _draw(8)
+    kind = randint(8)
     step = 1 if kind % 2 else -1
-    target = source + step * (1 + _draw(4) if kind < 2 else 1)
+    target = source + step * (1 + randint(4) if kind < 2 else 1)
     while kind >= 4 and 0 < target < lots.shape[1] - 1 and lots[i, target] == 0:
         target += step
     return min(max(target, 0), lots.shape[1] - 1)
@@ -117,12 +113,12 @@ def anneal(
     pause, resume = lots.size // 64, 0  # Copying every record would dominate a large instance.
     for move in range(moves):
         cost, missing, count = totals[0], totals[1], 0
-        source, kind = _draw(periods), max(_draw(6) - 2, 0)
-        for _ in range(1 + _draw(3)):
-            i = _draw(items)
+        source, kind = randint(periods), max(randint(6) - 2, 0)
+        for _ in range(1 + randint(3)):
+            i = randint(items)
             for _ in range(items):
                 i = i if lots[i, source] > 0 else (i + 1) % items
-            target = done[0, 1] if count and _draw(2) else _target(lots, i, source)
+            target = done[0, 1] if count and randint(2) else _target(lots, i, source)
             amount = _amount(data, state, i, source, target, kind, whole)
             if amount <= 0 or target == source:
                 break
@@ -130,9 +126,9 @@ def anneal(
             done[count, 0], done[count, 1], done[count, 2] = i, source, target
             amounts[count], count = amount, count + 1
             if load[target] > data[7][target]:
-                source, kind = target, 2 * _draw(2)
+                source, kind = target, 2 * randint(2)
             else:
-                kind = _draw(2)
+                kind = randint(2)
                 source = _target(lots, i, source)
         change = totals[0] - cost + penalty * (totals[1] - missing)
         if change > -temperature * math.log(1.0 - np.random.random()):

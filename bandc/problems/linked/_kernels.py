@@ -5,6 +5,7 @@ further items that a bucket makes. Quantities are in machine time.
 """
 
 import numpy as np
+from numpy.random import randint
 
 from separators.arrays import Bools, Floats, Ints
 from separators.jit import inner, kernel
@@ -72,27 +73,22 @@ def _price(data: Data, last: Ints, extra: Bools, work: Work) -> tuple[float, flo
 
 
 @inner
-def _draw(count: int) -> int:
-    return int(np.random.random() * count)
-
-
-@inner
 def _move(last: Ints, extra: Bools, single: bool, reach: int) -> None:
     buckets, items = extra.shape
-    a, item, kind = _draw(buckets), _draw(items), _draw(5 if single else 12)
-    b = min(a + _draw(1 + _draw(2 * reach)), buckets - 1)
-    near = min(max(a + 2 * _draw(2) - 1, 0), buckets - 1)
+    a, item, kind = randint(buckets), randint(items), randint(5 if single else 12)
+    b = min(a + randint(1 + randint(2 * reach)), buckets - 1)
+    near = min(max(a + 2 * randint(2) - 1, 0), buckets - 1)
     if kind <= 1:  # A stretch goes to one item, often its neighbour's.
         item = item if kind == 0 else last[max(a - 1, 0) if near < a else min(b + 1, buckets - 1)]
         for k in range(a, b + 1):
             last[k] = item if item >= 0 else last[k]
     elif kind <= 3:  # A stretch is rotated.
-        b = min(b + 1 + _draw(reach), buckets - 1)
-        for _ in range(1 + _draw(b - a) if kind == 2 else 1 if near < a else b - a):
+        b = min(b + 1 + randint(reach), buckets - 1)
+        for _ in range(1 + randint(max(b - a, 1)) if kind == 2 else 1 if near < a else b - a):
             for k in range(a, b):
                 last[k], last[k + 1] = last[k + 1], last[k]
     elif kind == 4:  # Two items trade places in a stretch.
-        one, b = last[a], min(b + _draw(4 * reach), buckets - 1)
+        one, b = last[a], min(b + randint(4 * reach), buckets - 1)
         for k in range(a, b + 1):
             last[k] = item if last[k] == one else one if last[k] == item else last[k]
     elif kind == 5:  # Another item ends the bucket.
@@ -102,7 +98,7 @@ def _move(last: Ints, extra: Bools, single: bool, reach: int) -> None:
     else:  # One or two items move to the next or previous bucket.
         for _ in range(1 + kind // 11):
             extra[a, item], extra[near, item] = extra[near, item], extra[a, item]
-            item = _draw(items)
+            item = randint(items)
 
 
 @kernel
