@@ -17,7 +17,7 @@ from bandc.problems.instance import Instance
 from bandc.problems.plan import Plan
 from bandc.problems.registry import problem_of
 from bandc.solving.api import build, validate
-from bandc.solving.setup import is_separator
+from bandc.solving.separator_choice import is_separator
 from bandc.solving.summary import plan_header, plan_rows
 from separators import Cut, tolerances
 from separators.arrays import Floats
@@ -49,7 +49,8 @@ def check_separator(
     takes, or a python-mip model with a separator object.
 
     A required separator decides itself which points are feasible, so only its consistency can be
-    checked, unless ``feasible`` says so instead from a point's integer columns.
+    checked, unless ``feasible`` says so instead from a point's integer columns. A separator that
+    adds columns of its own is held against all values that the model's rows allow them.
 
     >>> import bandc
     >>> tiny = bandc.instance("clsp", demand=[[3, 4, 2]], holding_cost=1, setup_cost=9)
