@@ -86,7 +86,7 @@ def schedule(
 
     With ``lending``, as in the paper, a period's idle time is added to the next period.
     """
-    random = np.random.default_rng(context.seed)
+    random, clock = np.random.default_rng(context.seed), context.clock.share(0.5)
     late = Jobs(np.empty(0, np.int64), np.empty(0), np.empty(0))
     sequences, delayed, cost, idle = [], [], 0.0, 0.0
     for t, capacity in enumerate(instance.capacity):
@@ -96,7 +96,7 @@ def schedule(
             np.append(late.due, capacity * random.random(len(new))),
         )
         jobs = Jobs(item, due, instance.backlog_cost[item, t])
-        jobs = scheduled(instance, jobs, rule, insertion, context.clock)
+        jobs = scheduled(instance, jobs, rule, insertion, clock)
         done = completions(instance, jobs.item)
         allowed = instance.time_allowed[t] + idle * (1 + tolerances.ROUNDING)
         count = int((done <= allowed).sum())
