@@ -78,9 +78,15 @@ class HighsLp:
         self._lower, self._upper = lower.copy(), upper.copy()
         self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
         solution = self._read(self._run(cutoff, _NO_LIMIT), cutoff)
-        if solution.outcome is Outcome.FAILED:
+        if solution.outcome is Outcome.FAILED or (exact and self._leaks(solution)):
             self._highs.clearSolver()
             solution = self._read(self._run(math.inf, _NO_LIMIT), cutoff)
+        if solution.outcome is Outcome.FAILED:
+            self._highs.clearSolver()
+            self._highs.setOptionValue("presolve", "on")
+            status = self._run(math.inf, _NO_LIMIT)
+            self._highs.setOptionValue("presolve", "off")
+            solution = self._read(status, cutoff)
         return solution
 
     def probe(self, column: int, lower: float, upper: float, cutoff: float, pivots: int) -> float:
@@ -110,6 +116,13 @@ class HighsLp:
         state.col_status = kinds[basis.status[:columns]].tolist()
         state.row_status = kinds[AT_UPPER - basis.status[columns:]].tolist()
         self._highs.setBasis(state)
+
+    def _leaks(self, solution: Solution) -> bool:
+        """Whether a fixed column is basic and off its value, which a big M can magnify."""
+        if solution.outcome is not Outcome.OPTIMAL:
+            return False
+        off = np.abs(solution.x - self._lower)[self._lower == self._upper]
+        return bool(off.max(initial=0) > tolerances.ROUNDING / 10)
 
     def _remove(self, positions: Ints) -> None:
         if len(positions):

@@ -145,7 +145,7 @@ class Search:
         if self._completion is None:
             self._completion = HighsLp(matrix, self.pool, self.clock, tolerances.PLAN_FEASIBILITY)
         lp = self._completion
-        while (solution := lp.solve(lower, upper, math.inf)).outcome is Outcome.OPTIMAL:
+        while (solution := lp.solve(lower, upper, math.inf, True)).outcome is Outcome.OPTIMAL:
             point = np.clip(solution.x, lower, upper)
             cuts = self.separation.enforce(point)
             if not len(cuts):

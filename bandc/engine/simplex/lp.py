@@ -18,7 +18,10 @@ _PATIENT = 45.0
 """With fewer seconds left, HiGHS stands in while the simplex is first compiled."""
 _PERTURBATION = 2e-7
 _STALE = 0.3
-"""With more fixed columns per row in the basis, slacks replace them at once."""
+"""With more fixed columns per row in the basis, slacks replace them at once.
+
+An exact solve replaces all: a basic column may be off its value, which a big M magnifies.
+"""
 _SLICE = 1000
 """Pivots between looks at the clock."""
 
@@ -69,7 +72,7 @@ class SimplexLp:
         if (low > high).any():
             return Solution(Outcome.CUT_OFF, math.inf)
         stale = np.flatnonzero((low == high) & (self._status[: len(low)] == BASIC))
-        if len(stale) > _STALE * len(self._model_rows):
+        if exact or len(stale) > _STALE * len(self._model_rows):
             self._status[stale] = AT_LOWER
         x, reduced_cost = low.copy(), np.zeros(len(low))
         for _ in range(2 + 20 * len(self._status) // _SLICE):

@@ -11,7 +11,7 @@ from separators.arrays import Floats
 _PLUNGE = 0.15
 """A plunge goes on while the child's bound is within this share of the gap above the best."""
 _PLUNGE_PIVOTS = 5000
-"""With a solution at hand, a plunge also ends after these, so that the heuristics get their turn."""
+"""Once there is a solution, a plunge also ends after these, to give the heuristics a turn."""
 
 
 class Tree:
