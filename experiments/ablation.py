@@ -8,7 +8,7 @@ from bandc import study
 
 SEPARATORS = ("ls", "wagner-whitin", "subtour")
 _PROFILES: dict[str, dict[str, Any]] = {
-    "quick": {"sizes": [(5, 4)], "seeds": range(1001, 1004), "time_limit": 5},
+    "quick": {"sizes": [(5, 4)], "seeds": range(1001, 1004), "time_limit": 20},
     "full": {"sizes": [(5, 5), (7, 7), (10, 10)], "seeds": range(1001, 1011), "time_limit": 600},
 }
 
