@@ -64,6 +64,8 @@ def solves():
     engines = list(ENGINES)
     for number, (name, formulation) in enumerate(modelled(SMALL)):
         for turn, chosen in enumerate(subsets(name, formulation, EXHAUSTIVE), number):
+            if (formulation, chosen) == ("weak", ()) and not EXHAUSTIVE:
+                continue  # Up to a minute: it is weak on purpose.
             shared = name in COSTLY and chosen is not None and not EXHAUSTIVE
             for engine in [engines[turn % len(engines)]] if shared else engines:
                 yield name, formulation, engine, chosen
@@ -157,6 +159,17 @@ def shrunk(instance, items, periods):
     return instance.replace(**changes)
 
 
+def tiny_instances(problem):
+    for number in (1, 2, 3):
+        instance = CASES[f"{problem}-{number}"]
+        yield shrunk(instance, 3, max(3, int(0.4 * len(instance.periods))))
+    if problem == "dlsp":  # The start of its one case with idle states is too short for any cut.
+        demand = [[0, 0, 1, 0, 1], [0, 0, 0, 1, 0]]
+        yield bandc.instance(
+            problem, demand=demand, holding_cost=1, changeover_cost=9, idle="state"
+        )
+
+
 def wt_with_its_meaning(model):
     """This family brings columns of its own: 1 exactly in the periods without a changeover."""
     separator = api.separators_of(model.instance)["wt"].make(model)
@@ -179,14 +192,10 @@ def wt_with_its_meaning(model):
 )
 def test_no_cut_removes_a_feasible_solution(problem, formulation, separator):
     checked, tested = 0, wt_with_its_meaning if separator == "wt" else separator
-    fitting = [name for name, key in modelled(case_names(problem)) if key == formulation]
-    for items, share in ((3, 0.4), (2, 0.6), (2, 0.8)):
-        for instance in (CASES[name] for name in fitting if name[len(problem) + 1 :].isdigit()):
-            tiny = shrunk(instance, items, max(3, int(share * len(instance.periods))))
-            if separator in api.separators_of(tiny, formulation):
-                checked += check_separator(tiny, tested, formulation=formulation, samples=4)
-        if checked:
-            break
+    for tiny in tiny_instances(problem):
+        fits = not PROBLEMS[problem].formulations[formulation].refusal(tiny)
+        if fits and separator in api.separators_of(tiny, formulation):
+            checked += check_separator(tiny, tested, formulation=formulation, samples=4)
     assert checked > 0
 
 
