@@ -162,7 +162,7 @@ def shrunk(instance, items, periods):
 def tiny_instances(problem):
     for number in (1, 2, 3):
         instance = CASES[f"{problem}-{number}"]
-        yield shrunk(instance, 3, max(3, int(0.4 * len(instance.periods))))
+        yield shrunk(instance, 3, min(max(3, len(instance.periods) // 2), 9))
     if problem == "dlsp":  # The start of its one case with idle states is too short for any cut.
         demand = [[0, 0, 1, 0, 1], [0, 0, 0, 1, 0]]
         yield bandc.instance(
