@@ -153,7 +153,11 @@ def _first_plan(instance: ClsdInstance, clock: Clock) -> _Schedule:
 
 
 def _merge_lots(schedule: _Schedule) -> _Schedule:
-    """Step 3: backwards, move whole lots to an earlier lot of the item to save a setup."""
+    """Step 3: backwards, move whole lots to an earlier lot of the item to save a setup.
+
+    The paper's estimate of the saving only orders the moves. It is the least possible saving, so
+    stopping where it turns negative would miss most of the moves that pay.
+    """
     instance = schedule.instance
     for t in range(schedule.periods - 1, 0, -1):
         refused: set[int] = set()
@@ -165,15 +169,15 @@ def _merge_lots(schedule: _Schedule) -> _Schedule:
                 for target in np.flatnonzero(fitting)[-1:].tolist():
                     saved = schedule.saving(instance.changeover_cost, item, t)
                     moves.append((saved - lot * schedule.holding(item, target, t), item, target))
-            gain, item, target = max(moves, default=(0.0, 0, 0))
-            if gain <= 0:
+            if not moves:
                 break
+            _, item, target = max(moves)
             trial = schedule.copy()
             trial.move(item, t, target, trial.lots[item, t])
             if item == trial.sequences[t][0]:
                 trial.resequence(t)
             trial.drop_if_empty(item, t)
-            if trial.amend(t) and trial.cost() <= schedule.cost():
+            if trial.amend(t) and trial.cost() < schedule.cost():
                 schedule = trial
             refused.add(item)
     return schedule
