@@ -28,6 +28,10 @@ def published() -> dict[str, tuple[float, float]]:
         return {r["file"]: (float(r["lower"]), float(r["upper"])) for r in csv.DictReader(file)}
 
 
+_DISPUTED = ("csplib/PSP_150_4.psp", "csplib/PSP_200_4.psp")
+"""Their published values are wrong: see docs/problems/dlsp.md. They are shown, but do not fail."""
+
+
 _LARGE: list[dict[str, object]] = [
     {"items": n, "periods": t, "theta": 100} for n, t in ((10, 10), (15, 7))
 ]
@@ -61,7 +65,7 @@ def main() -> int:
             lower, upper = values.get(label, (0.0, float("inf")))
             cheaper = result.objective is not None and result.objective < lower * (1 - 1e-6)
             higher = result.status == "infeasible" or (result.bound or 0) > upper * (1 + 1e-6)
-            wrong += cheaper or higher
+            wrong += (cheaper or higher) and label not in _DISPUTED
             gap = "-" if result.gap is None else f"{result.gap:.2%}"
             figures = (result.status, result.objective, gap, f"{result.seconds:.1f} s", upper)
             print(label, *figures, "CONTRADICTION" * (cheaper or higher), flush=True)
