@@ -50,27 +50,27 @@ class Subtour:
             raise ValueError(f"the back end is 'compiled' or 'networkx', not {backend!r}")
         self.required = required
         self._backend, self._degree = backend, float(degree)
-        self._arcs = np.array(arcs, dtype=np.int64, order="C", ndmin=3)
-        shape = self._arcs.shape[:2]
-        self._start, self._visit = (
+        self.arcs = np.array(arcs, dtype=np.int64, order="C", ndmin=3)
+        shape = self.arcs.shape[:2]
+        self.start, self.visit = (
             np.full(shape, ABSENT) if each is None else np.array(each, np.int64, order="C", ndmin=2)
             for each in (start, visit)
         )
         self._rooted, self._visit_all = start is None, visit is None
-        check_shapes((*shape, shape[1]), arcs=self._arcs)
-        check_shapes(shape, start=self._start, visit=self._visit)
+        check_shapes((*shape, shape[1]), arcs=self.arcs)
+        check_shapes(shape, start=self.start, visit=self.visit)
 
     def separate(self, x: Floats) -> Cuts:
-        x = point(x, self._arcs, self._start, self._visit)
-        flow, supply = values(x, self._arcs), values(x, self._start)
+        x = point(x, self.arcs, self.start, self.visit)
+        flow, supply = values(x, self.arcs), values(x, self.start)
         if self._rooted:
             supply[:, 0] = 2.0 * self._degree
-        need = np.full(supply.shape, self._degree) if self._visit_all else values(x, self._visit)
+        need = np.full(supply.shape, self._degree) if self._visit_all else values(x, self.visit)
         if self._backend == "networkx":
             return self._by_networkx(flow, supply, need)
         from separators._flow_kernels import separate_subtours
 
-        columns = (self._arcs, self._start, self._visit)
+        columns = (self.arcs, self.start, self.visit)
         rhs = self._degree if self._visit_all else 0.0
         return Cuts(*separate_subtours(flow, supply, need, *columns, rhs, tolerances.SEPARATION))
 
@@ -99,9 +99,9 @@ class Subtour:
         return Cuts.of(cuts)
 
     def _cut(self, g: int, inside: list[int], k: int) -> Cut:
-        entering = np.delete(self._arcs[g], inside, axis=0)[:, inside]
-        columns = np.concatenate([entering.ravel(), self._start[g, inside]])
+        entering = np.delete(self.arcs[g], inside, axis=0)[:, inside]
+        columns = np.concatenate([entering.ravel(), self.start[g, inside]])
         columns = columns[columns != ABSENT]
         if self._visit_all:
             return Cut(columns, 1.0, self._degree)
-        return Cut([*columns, self._visit[g, k]], [*np.ones(len(columns)), -1.0], 0.0)
+        return Cut([*columns, self.visit[g, k]], [*np.ones(len(columns)), -1.0], 0.0)

@@ -32,9 +32,6 @@ class Rows:
         """The row of each entry."""
         return np.repeat(np.arange(len(self)), np.diff(self.start))
 
-    def activity(self, x: Floats) -> Floats:
-        return np.bincount(self.owners(), self.value * x[self.index], len(self)).astype(float)
-
     def take(self, rows: Ints) -> "Rows":
         sizes = self.start[rows + 1] - self.start[rows]
         start = np.concatenate([[0], np.cumsum(sizes)])

@@ -73,7 +73,7 @@ def _graphs(instance: Instance, options: dict[str, Any]) -> list[_Graph]:
     model, x = relaxation(instance, **{"separators": ["ls"]} | options)
     subtour = families["subtour"].make(model)
     assert isinstance(subtour, Subtour)
-    columns = zip(subtour._arcs, subtour._start, subtour._visit, strict=True)
+    columns = zip(subtour.arcs, subtour.start, subtour.visit, strict=True)
     return [_graph(x, *of_period) for of_period in columns]
 
 

@@ -48,14 +48,14 @@ def solve(instance: Instance, **options: Any) -> Result:
     >>> result.status, result.objective
     ('optimal', 21.0)
     """
-    return _solve(instance, None, options, diagnose=True)
+    return solve_within(instance, None, options, diagnose=True)
 
 
 def bound(instance: Instance, **options: Any) -> Result:
     """Run the root loop alone, until no separator finds a cut. No plan is sought."""
     clock = Clock(parse_options(options).time_limit)
     setup = validate(instance, True, **options)
-    run, fields = Run(instance, setup.options, clock, _solve), dict[str, Any]()
+    run, fields = Run(instance, setup.options, clock, solve_within), dict[str, Any]()
     with clock.running():
         exact, search, stopped = None, None, None
         try:
@@ -100,7 +100,7 @@ def root_model(instance: Instance, **options: Any) -> mip.Model:
 
 def _unsolved(instance: Instance, options: Mapping[str, Any]) -> Exact:
     setup = validate(instance, True, **options)
-    return Exact(Run(instance, setup.options, Clock(), _solve), setup)
+    return Exact(Run(instance, setup.options, Clock(), solve_within), setup)
 
 
 def _root(instance: Instance, options: Mapping[str, Any]) -> tuple[Model[Any], Search, Root | None]:
@@ -109,12 +109,13 @@ def _root(instance: Instance, options: Mapping[str, Any]) -> tuple[Model[Any], S
     return exact.model, search, root_loop(search)
 
 
-def _solve(
+def solve_within(
     instance: Instance, outer: Clock | None, options: Mapping[str, Any], diagnose: bool = False
 ) -> Result:
+    """Solve, and stop when the ``outer`` clock does. ``diagnose`` explains an infeasibility."""
     clock = Clock(parse_options(options).time_limit, outer)
     setup = validate(instance, **options)
-    run, fields = Run(instance, setup.options, clock, _solve), dict[str, Any]()
+    run, fields = Run(instance, setup.options, clock, solve_within), dict[str, Any]()
     with clock.running():
         for warning in problem_of(instance).warnings(instance):
             run.warn(warning)
@@ -199,7 +200,7 @@ def _result(run: Run, setup: Setup, fields: dict[str, Any], diagnose: bool) -> R
     if status == "optimal":
         fields["message"] = None
     if status == "infeasible" and diagnose:
-        fields["message"], fields["details"] = diagnosis.explain(run, _solve)
+        fields["message"], fields["details"] = diagnosis.explain(run, solve_within)
     run.note(final=True)
     defaults: dict[str, Any] = {
         "method": setup.method,

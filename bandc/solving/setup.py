@@ -24,6 +24,17 @@ _NUMBERS = {
 _TREE_ONLY = ("max_depth", "frequency")
 
 
+class IdleSettingError(InputError):
+    """A valid setting that another one makes pointless."""
+
+    def __init__(self, key: str, condition: str) -> None:
+        super().__init__(key, condition)
+        self.key = key
+
+    def __str__(self) -> str:
+        return " has no effect where ".join(self.args)
+
+
 @dataclass(frozen=True)
 class Setup:
     """A validated solve."""
@@ -70,7 +81,9 @@ class Setup:
                 raise InputError(f"{separator!r} is no separator: it needs a name and separate(x)")
             if name in attached:
                 raise InputError(f"two separators are named {name!r}")
-            common = self.split_settings(each, each.name or name)[0]
+            common, named_own = self.split_settings(each, each.name or name)
+            if named_own != own:  # A function's settings go by the name of what it makes.
+                separator = each.family.make(model, **named_own)
             required = each.family.required or bool(getattr(separator, "required", False))
             attached[name] = Attached(
                 separator, common if each.named else None, required, foreign=each.foreign
@@ -101,7 +114,7 @@ class Setup:
             settings = dataclasses.replace(settings, where="root")
         idle = {"tree": (), "root": _TREE_ONLY, "upfront": shared.keys() - {"where"}}
         for key in common.keys() & idle[settings.where]:
-            raise InputError(f"{name}.{key} has no effect where {name}.where = {settings.where!r}")
+            raise IdleSettingError(f"{name}.{key}", f"{name}.where = {settings.where!r}")
         if settings.where not in each.family.places:
             raise InputError(
                 f"{name}.where = {settings.where!r}: it can be {' or '.join(each.family.places)}"

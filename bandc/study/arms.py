@@ -13,7 +13,7 @@ from bandc.problems.instance import Instance
 from bandc.problems.registry import problem_of
 from bandc.solving.api import build, validate
 from bandc.solving.options import Options
-from bandc.solving.setup import Setup
+from bandc.solving.setup import IdleSettingError, Setup
 from bandc.study.definition import MOST_RUNS, Choices, Definition, is_setting
 from bandc.study.job import arguments
 from bandc.study.plugins import Plugin
@@ -69,11 +69,10 @@ def fitted(
         try:
             _validate(instance, choices | settings, plugins)
             break
-        except InputError as error:
-            key = str(error).partition(" has no effect")[0]  # such as a depth, at the root
-            if sources.get(key) not in candidate.shared:
+        except IdleSettingError as error:  # such as a depth, at the root
+            if sources.get(error.key) not in candidate.shared:
                 raise
-            del settings[key], sources[key]
+            del settings[error.key], sources[error.key]
     return choices | settings, {*choices, *sources.values()}
 
 

@@ -39,7 +39,8 @@ def test_it_agrees_with_highs_while_bounds_tighten(seed):
         assert found.bound == pytest.approx(truth.bound, abs=1e-6)
         if truth.outcome is not Outcome.OPTIMAL:
             break
-        activity = matrix.rows.activity(found.x)
+        rows = matrix.rows
+        activity = np.bincount(rows.owners(), rows.value * found.x[rows.index], len(rows))
         assert (np.maximum(matrix.rows.lower - activity, activity - matrix.rows.upper) < 1e-6).all()
         assert matrix.cost @ found.x + 7 == pytest.approx(truth.bound, abs=1e-6)
         column = random.integers(len(lower))

@@ -3,6 +3,7 @@ import json
 import pytest
 
 import bandc
+from separators import WagnerWhitin
 from tests.support import EXPECTED, assert_expected, case
 
 
@@ -95,6 +96,19 @@ def test_a_users_required_separator_binds_the_heuristics_too():
     )
     assert bandc.solve(instance).objective == 55
     assert bandc.solve(instance, separators=[LotForLot]).objective == 100
+
+
+def test_a_function_that_makes_a_separator_gets_its_settings():
+    def make(model, *, p_max: int = 5):
+        columns = model.columns
+        arrays = (columns["stock"], columns["state"][:, :-1], columns["entered"])
+        return WagnerWhitin(model.instance.net_demand, *arrays, p_max=p_max)
+
+    ours, builtin = (
+        bandc.bound(case("clsd-2"), separators=[each], settings={"wagner-whitin.p_max": 1})
+        for each in (make, "wagner-whitin")
+    )
+    assert ours.root_bound == pytest.approx(builtin.root_bound)
 
 
 def test_a_cut_outside_the_model_is_refused():

@@ -11,7 +11,7 @@ from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.fields import Field, normalise
 from bandc.problems.instance import Instance
 from bandc.problems.registry import problem_of
-from bandc.solving.api import _solve, validate
+from bandc.solving.api import solve_within, validate
 from bandc.solving.result import Result
 from separators.arrays import Floats
 
@@ -38,7 +38,7 @@ class Planner:
         self.instance, self.seed, self.clock = instance, options.seed, Clock(options.time_limit)
 
     def solve(self, instance: Instance, clock: Clock, repeat: int = 0) -> Result:
-        return _solve(instance, clock, {**self._options, "seed": self.seed + repeat})
+        return solve_within(instance, clock, {**self._options, "seed": self.seed + repeat})
 
     @property
     def stopped(self) -> str | None:
