@@ -92,9 +92,13 @@ class Search:
     @property
     def target(self) -> float:
         """A bound this high ends the search."""
+        return self.within(self.controls.gap)
+
+    def within(self, gap: float) -> float:
+        """The least bound that proves the cutoff to be within a gap."""
         if math.isinf(self.cutoff):
             return self.cutoff
-        return min(self.threshold, self.cutoff - 0.999 * self.controls.gap * abs(self.cutoff))
+        return min(self.threshold, self.cutoff - 0.999 * gap * abs(self.cutoff))
 
     @property
     def closed(self) -> bool:

@@ -42,7 +42,8 @@ class _Driver:
         self._costs = PseudoCosts(len(search.matrix.cost))
         self._top = Node(root.solution.bound, basis=root.basis)
         queue = None if search.controls.node_selector is None else OpenNodes(self._key)
-        self._tree = Tree(self._top, search.matrix.lower.copy(), search.matrix.upper.copy(), queue)
+        bounds = search.matrix.lower.copy(), search.matrix.upper.copy()
+        self._tree = Tree(self._top, *bounds, search.controls.gap, queue)
         self._fixed_for = math.inf
         self._lasting: set[Worker] = set()
         self._failed = threading.Event()

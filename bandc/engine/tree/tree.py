@@ -18,7 +18,7 @@ class Tree:
     """The open nodes below one root. Several workers, each in a thread, may explore it."""
 
     def __init__(
-        self, root: Node, lower: Floats, upper: Floats, queue: OpenNodes | None = None
+        self, root: Node, lower: Floats, upper: Floats, gap: float, queue: OpenNodes | None = None
     ) -> None:
         self.lower, self.upper = lower, upper
         """Bounds that hold in the whole tree."""
@@ -27,6 +27,7 @@ class Tree:
         """The LP solution of the last node that began a plunge and was split."""
         self.unresolved = math.inf
         """The least bound of the nodes that could neither be closed nor split."""
+        self._gap = gap
         self._plunging = queue is None
         self._queue = OpenNodes() if queue is None else queue
         self._queue.push(root)
@@ -81,7 +82,7 @@ class Tree:
     def _take(self, worker: Worker) -> Node | None:
         search = worker.search
         with self._changed:
-            while self._queue.bound < search.target:
+            while self._queue.bound < search.within(self._gap):
                 node = self._queue.pop()
                 if node.bound < search.threshold:
                     self._held[worker] = node.bound
@@ -94,5 +95,5 @@ class Tree:
         tired = worker.search.x is not None and worker.lp.pivots > began + _PLUNGE_PIVOTS
         if tired or not self._plunging:
             return False
-        target, best = worker.search.target, min(self._queue.bound, child.bound)
+        target, best = worker.search.within(self._gap), min(self._queue.bound, child.bound)
         return child.bound < target and child.bound <= best + _PLUNGE * (target - best)

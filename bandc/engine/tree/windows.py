@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bandc.engine.search import Search
-from bandc.engine.tree.neighbourhoods import fixed_to, search_within
+from bandc.engine.tree.neighbourhoods import GAP, fixed_to, search_within
 from bandc.engine.tree.nodes import Node
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.worker import Worker
@@ -61,7 +61,7 @@ class Windows:
         for columns, x in fixed:
             lower, upper = fixed_to(np.rint(x), matrix.integer & columns, lower, upper)
         part = _Relaxed(self._search, whole)
-        tree = Tree(replace(self._top, open=True), lower, upper)
+        tree = Tree(replace(self._top, open=True), lower, upper, GAP)
         helper = Worker(part, worker.lp, worker.costs, worker.settings)
         helper.rule = None
         tree.explore(helper, lambda *_: tree.nodes < (most if part.x is None else nodes))
