@@ -7,6 +7,7 @@ from typing import Any
 import mip
 import numpy as np
 
+from bandc.engine.cbc_library import cbclib, ffi
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
 from separators.arrays import Bools, Floats, Ints
@@ -129,8 +130,6 @@ def _infinite(bounds: Floats) -> Floats:
 
 def _from_cbc(model: mip.Model, clock: Clock) -> Matrix:
     """Copy whole arrays out of CBC, which is many times quicker than python-mip's objects."""
-    from mip.cbc import cbclib, ffi
-
     handle, columns, count = model.solver._model, model.num_cols, model.num_rows
     if cbclib.Cbc_numberSOS(handle):
         raise InputError("the model has special ordered sets, which bandc cannot honour")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandc import _limits
+from bandc.engine import cbc_library  # noqa: F401 (must precede the first model)
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
 from bandc.problems.instance import Instance

@@ -8,8 +8,9 @@ from typing import IO, Any
 
 import mip
 import numpy as np
-from mip.cbc import cbc_set_parameter, cbclib, ffi
+from mip.cbc import cbc_set_parameter
 
+from bandc.engine.cbc_library import cbclib, ffi
 from bandc.engine.external.child import Reporter
 from bandc.engine.external.messages import IMPROVEMENT, Ask, End, Incumbent, Point, Task
 from bandc.engine.matrix import Matrix, Rows
