@@ -2,11 +2,11 @@
 
 cffi looks a function up on first use, under a lock that is not re-entrant. If the garbage collector
 frees a model during any such look-up, the model's destructor needs a look-up too and waits for
-ever. So the destructors are looked up here, before there is garbage.
+ever. So the destructor is looked up here, before there is garbage.
 """
 
 from mip.cbc import cbclib, ffi
 
 __all__ = ["cbclib", "ffi"]
 
-_DESTRUCTORS = (cbclib.Cbc_deleteModel, cbclib.Osi_deleteSolver)
+_DESTRUCTOR = cbclib.Cbc_deleteModel
