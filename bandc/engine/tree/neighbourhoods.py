@@ -18,7 +18,7 @@ def search_within(worker: Worker, top: Node, lower: Floats, upper: Floats, nodes
     worker.lower, worker.upper = lower, upper
     if not worker.propagate():
         return True
-    tree = Tree(replace(top, open=True), worker.lower, worker.upper, GAP)
+    tree = Tree(replace(top, open=True), worker.lower, worker.upper, GAP, deep_share=1.0)
     rule, worker.rule = worker.rule, None
     try:
         tree.explore(worker, lambda *_: tree.nodes < nodes and not worker.search.closed)

@@ -10,15 +10,26 @@ from separators.arrays import Floats
 
 _PLUNGE = 0.15
 """A plunge goes on while the child's bound is within this share of the gap above the best."""
+_DEEP_SHARE = 0.2
+"""Of the pivots, what goes to plunges that run down to a leaf, where the solutions are."""
 _PLUNGE_PIVOTS = 5000
 """Once there is a solution, a plunge also ends after these, to give the heuristics a turn."""
 
 
 class Tree:
-    """The open nodes below one root. Several workers, each in a thread, may explore it."""
+    """The open nodes below one root. Several workers, each in a thread, may explore it.
+
+    A given ``queue`` decides the order alone, without plunging.
+    """
 
     def __init__(
-        self, root: Node, lower: Floats, upper: Floats, gap: float, queue: OpenNodes | None = None
+        self,
+        root: Node,
+        lower: Floats,
+        upper: Floats,
+        gap: float,
+        queue: OpenNodes | None = None,
+        deep_share: float = _DEEP_SHARE,
     ) -> None:
         self.lower, self.upper = lower, upper
         """Bounds that hold in the whole tree."""
@@ -28,6 +39,7 @@ class Tree:
         self.unresolved = math.inf
         """The least bound of the nodes that could neither be closed nor split."""
         self._gap = gap
+        self._deep_share, self._deep_pivots = deep_share, 0
         self._plunging = queue is None
         self._queue = OpenNodes() if queue is None else queue
         self._queue.push(root)
@@ -50,7 +62,7 @@ class Tree:
         it may be used for other things.
         """
         node: Node | None = None
-        began = 0
+        began, deep = 0, False
         while proceed(worker, node is None):
             if node is None:
                 node = self._take(worker)
@@ -60,16 +72,18 @@ class Tree:
                     continue
                 worker.move_to(node, self.lower, self.upper)
                 began = worker.lp.pivots
+                deep = self._deep_pivots <= self._deep_share * self.pivots
             before = worker.lp.pivots
             solved = worker.solve(node)
             with self._changed:
                 self.nodes += 1
                 self.pivots += worker.lp.pivots - before
+                self._deep_pivots += deep * (worker.lp.pivots - before)
                 if solved.children and not node.open:
                     self.relaxed = worker.solution.x
                 self.unresolved = min(self.unresolved, solved.unresolved)
                 children = list(solved.children)
-                plunges = children and self._plunges(worker, children[0], began)
+                plunges = children and self._plunges(worker, children[0], began, deep)
                 node = children.pop(0) if plunges else None
                 for child in children:
                     self._queue.push(child)
@@ -91,9 +105,9 @@ class Tree:
                 self._changed.wait(0.05)
             return None
 
-    def _plunges(self, worker: Worker, child: Node, began: int) -> bool:
+    def _plunges(self, worker: Worker, child: Node, began: int, deep: bool) -> bool:
         tired = worker.search.x is not None and worker.lp.pivots > began + _PLUNGE_PIVOTS
         if tired or not self._plunging:
             return False
         target, best = worker.search.within(self._gap), min(self._queue.bound, child.bound)
-        return child.bound < target and child.bound <= best + _PLUNGE * (target - best)
+        return child.bound < target and (deep or child.bound <= best + _PLUNGE * (target - best))
