@@ -9,7 +9,7 @@ import numpy as np
 from separators._lot_sizing_kernels import value
 from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, kernel
+from separators.jit import inner, kernel, leaf
 from separators.tolerances import INTEGRALITY
 
 _PASSES = 3
@@ -24,7 +24,7 @@ _BUSY = 0.7
 """Periods with a smaller share of their capacity in use are skipped."""
 
 
-@inner
+@leaf
 def _lifted(size: float, large: Floats, count: int, excess: float) -> float:
     """The superadditive coefficient of an item outside the cover."""
     total = 0.0
@@ -37,18 +37,21 @@ def _lifted(size: float, large: Floats, count: int, excess: float) -> float:
     return min(count, _LIFTED) * excess
 
 
-@inner
+@leaf
 def _cover(
-    size: Floats, inside: Bools, room: float, weight: Floats, large: Floats
+    among: Ints, size: Floats, inside: Bools, room: float, weight: Floats, large: Floats
 ) -> tuple[float, float]:
-    """Write the weights of ``weight @ setup - slack <= rhs``; return the excess and the rhs."""
+    """Write the weights of ``weight @ setup - slack <= rhs``; return the excess and the rhs.
+
+    Only the items ``among``, which include the cover, get a weight.
+    """
     excess, count = -room, 0
-    for i in range(len(size)):
+    for i in among:
         excess += size[i] if inside[i] else 0.0
     if excess <= _LEAST_EXCESS * room:
         return 0.0, 0.0
     rhs = -excess
-    for i in range(len(size)):
+    for i in among:
         if inside[i]:
             weight[i] = min(size[i], excess)
             rhs += weight[i]
@@ -57,7 +60,7 @@ def _cover(
             while k > 0 and large[k - 1] < size[i]:
                 large[k], k = large[k - 1], k - 1
             large[k], count = size[i], count + 1
-    for i in range(len(size)):
+    for i in among:
         if not inside[i]:
             weight[i] = _lifted(size[i], large, count, excess)
     return (excess if count else 0.0), rhs
@@ -81,7 +84,7 @@ def _search(
         if filled > room * (1 + _LEAST_EXCESS) or ready[pick] <= INTEGRALITY:
             break
         inside[pick], filled = True, filled + size[pick]
-    best = -np.inf
+    best, active = -np.inf, np.flatnonzero(ready > INTEGRALITY)
     for _ in range(_PASSES):
         before = best
         for i in range(items):
@@ -93,10 +96,10 @@ def _search(
                 if slacks[i, option] == np.inf:
                     continue
                 size[i], inside[i] = sizes[i, option], trial < options
-                excess, rhs = _cover(size, inside, room, weight, large)
+                excess, rhs = _cover(active, size, inside, room, weight, large)
                 if excess > 0:
                     violation = -rhs - rest - slacks[i, option]
-                    for j in range(items):
+                    for j in active:
                         violation += weight[j] * ready[j]
                     score = violation / (excess + 0.05 * room)
                     if score > best + INTEGRALITY:
@@ -105,7 +108,7 @@ def _search(
             slack = rest + slacks[i, kept]
         if best == before:
             break
-    return best, weight, _cover(size, inside, room, weight, large)[1]
+    return best, weight, _cover(np.arange(items), size, inside, room, weight, large)[1]
 
 
 @kernel

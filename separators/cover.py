@@ -39,7 +39,7 @@ class Cover:
         backlog: ArrayLike = ABSENT,
         overtime: ArrayLike = ABSENT,
         *,
-        p_max: int = 6,
+        p_max: int = 10,
     ) -> None:
         shape = np.shape(demand)
         items, periods = shape

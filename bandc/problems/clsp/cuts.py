@@ -25,7 +25,7 @@ def _wagner_whitin(model: Model[ClspInstance], *, p_max: Natural | None = None) 
     return WagnerWhitin(demand, stock, None, setup, p_max=p_max)
 
 
-def _cover(model: Model[ClspInstance], *, p_max: Natural = 6) -> Cover:
+def _cover(model: Model[ClspInstance], *, p_max: Natural = 10) -> Cover:
     instance, columns = model.instance, model.columns
     assert instance.capacity is not None
     return Cover(
