@@ -83,7 +83,7 @@ class Pool:
             oldest = np.argsort(age[self._scanned], kind="stable")[len(self._scanned) * 3 // 4 :]
             age[self._scanned[oldest]] = _MAX_AGE + 1
         self._scanned = self._scanned[age[self._scanned] <= _MAX_AGE]
-        return self.select(rows, np.unique(found), efficacy[np.unique(found, True)[1]], most)
+        return self.select(rows, found, efficacy, most)
 
     def with_cuts(self, cuts: Ints) -> Rows:
         """Return the model's rows, followed by some cuts."""

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from bandc.engine.lp import Basis
 from separators.arrays import Floats, Ints
 
@@ -49,12 +51,14 @@ class Node:
 
     def tighten(self, lower: Floats, upper: Floats) -> None:
         """Apply the bounds of the ancestors, without the node's own branching."""
-        changes = self.changes
+        changes, path = self.changes, []
         while changes is not None:
-            columns = changes.columns
-            lower[columns] = lower[columns].clip(min=changes.lower)
-            upper[columns] = upper[columns].clip(max=changes.upper)
+            path.append((changes.columns, changes.lower, changes.upper))
             changes = changes.parent
+        if path:
+            columns, low, high = map(np.concatenate, zip(*path, strict=True))
+            np.maximum.at(lower, columns, low)
+            np.minimum.at(upper, columns, high)
 
 
 class OpenNodes:
