@@ -17,14 +17,14 @@ _HOMES = {
     "InvalidCutError": "bandc.errors",
     "SolverError": "bandc.errors",
     "Cut": "separators",
-    "Instance": "bandc.problems.instance",
-    "Plan": "bandc.problems.plan",
-    "Step": "bandc.problems.plan",
+    "Instance": "bandc.modelling.instance",
+    "Plan": "bandc.modelling.plan",
+    "Step": "bandc.modelling.plan",
     "Result": "bandc.solving.result",
     "instance": "bandc.problems.registry",
     "generate": "bandc.problems.registry",
     "register": "bandc.problems.registry",
-    "restate": "bandc.problems.siblings",
+    "restate": "bandc.problems.restating",
     "check": "bandc.problems.registry",
     "solve": "bandc.solving.api",
     "bound": "bandc.solving.api",
@@ -70,10 +70,10 @@ if TYPE_CHECKING:
     from bandc.formats import read, read_result, write
     from bandc.formats.model_file import read_model
     from bandc.inventories import rolling_horizon, target_inventories
-    from bandc.problems.instance import Instance
-    from bandc.problems.plan import Plan, Step
+    from bandc.modelling.instance import Instance
+    from bandc.modelling.plan import Plan, Step
     from bandc.problems.registry import check, generate, instance, register
-    from bandc.problems.siblings import restate
+    from bandc.problems.restating import restate
     from bandc.solving.api import bound, branch_and_cut, solve
     from bandc.solving.result import Result
     from separators import Cut

@@ -11,7 +11,7 @@ import bandc
 from bandc import examples
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
 from bandc.solving.options import Options
 from bandc.solving.pipeline import solve_within
@@ -20,7 +20,7 @@ from bandc.solving.request import separators_of
 from bandc.solving.roots import build
 from bandc.structure import GENERAL
 from separators import BacklogWagnerWhitin
-from separators.jit import compiled_only
+from separators._compiler.jit import compiled_only
 
 _SEARCH: dict[str, Any] = {"node_limit": 60, "settings": {"tree.lp": "compiled"}}
 _LARGER = {

@@ -25,7 +25,7 @@ from experiments.compare import peers
 from experiments.compare.peers import Answer
 from experiments.compare.suites import data_folder
 from experiments.papers.tables import markdown
-from separators.jit import compiled_only
+from separators._compiler.jit import compiled_only
 
 _TRIGEIRO = (
     *("F1.DAT", "F30.DAT", "G1.DAT", "G50.DAT", "G62.DAT", "X11118A", "X11217A", "X11229A"),

@@ -14,7 +14,7 @@ from itertools import product
 
 import bandc
 from experiments.compare.suites import data_folder, generated, public
-from separators.jit import compiled_only
+from separators._compiler.jit import compiled_only
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from separators._compiler.jit import inner, light_kernel
 from separators._lot_sizing_kernels import put_lots, read_lots, totals, value
 from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Floats, Ints
-from separators.jit import inner, light_kernel
 
 
 @light_kernel

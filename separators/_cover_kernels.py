@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from separators._compiler.jit import inner, leaf, light_kernel
 from separators._lot_sizing_kernels import value
 from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, leaf, light_kernel
 from separators.tolerances import INTEGRALITY
 
 _PASSES = 3

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import inner, leaf, light_kernel
 from separators._cover_kernels import LIFTED, lifted, rank_large
 from separators._relaxation import (
     NOISE,
@@ -25,7 +26,6 @@ from separators._relaxation import (
 )
 from separators._rows import Packed, new_rows, packed
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, leaf, light_kernel
 from separators.tolerances import INTEGRALITY
 
 _MOST_SLACK = 0.5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from separators._compiler.jit import inner, light_kernel
 from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, light_kernel
 from separators.tolerances import ROUNDING
 
 

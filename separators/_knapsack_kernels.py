@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import leaf, light_kernel
 from separators._relaxation import Relaxation, Sum, add, clear, is_binary, keep, new_sum
 from separators._rows import Packed, new_rows, packed
 from separators.arrays import Floats, Ints
-from separators.jit import leaf, light_kernel
 from separators.tolerances import INTEGRALITY, SEPARATION
 
 _LEVELS = 1000

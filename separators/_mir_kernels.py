@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import inner, leaf, light_kernel
 from separators._relaxation import (
     NOISE,
     TIGHT,
@@ -21,7 +22,6 @@ from separators._relaxation import (
 )
 from separators._rows import Packed, new_rows, packed
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, leaf, light_kernel
 from separators.tolerances import INTEGRALITY, ROUNDING
 
 _LEAST_FRACTION = 1e-4

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from separators._compiler.jit import light_kernel
 from separators.arrays import Bools, Floats, Ints, values
 from separators.cut import Cuts, TooManyError
 from separators.deadline import check_deadline
-from separators.jit import light_kernel
 
 NEAR = 16
 """The periods that any cut may span. An item's budget is as many again for each of its periods."""

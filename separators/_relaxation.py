@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import inner, leaf, light_kernel
 from separators._rows import end, put, take_back
 from separators._selection import merit
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, leaf, light_kernel
 from separators.tolerances import INTEGRALITY, ROUNDING
 
 NOISE = 1e-2 * ROUNDING

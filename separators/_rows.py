@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from separators._compiler.jit import inner
 from separators.arrays import Floats, Ints
-from separators.jit import inner
 
 Packed = tuple[Ints, Ints, Floats, Floats]
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from separators._compiler.jit import leaf, light_kernel
 from separators._rows import Packed
 from separators.arrays import Floats
-from separators.jit import leaf, light_kernel
 from separators.tolerances import ROUNDING
 
 _SHORT = 30

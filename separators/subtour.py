@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from separators import tolerances
+from separators._compiler.loading import loading
 from separators.arrays import ABSENT, Floats, Ints, check_shapes, point, values
 from separators.base import Base, Columns
 from separators.cut import Cut, Cuts
-from separators.loading import loading
 
 Backend = Literal["compiled", "networkx"]
 

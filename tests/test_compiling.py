@@ -16,8 +16,8 @@ from bandc.problems.registry import problem_of
 from bandc.solving.options import Options
 from bandc.solving.pipeline import solve_within
 from bandc.solving.plan_run import PlanRun
-from separators import jit
-from separators._compiling import signature_of
+from separators._compiler import jit
+from separators._compiler.dispatch import signature_of
 
 
 def every_kernel():

@@ -12,7 +12,7 @@ from bandc.cli.terminal import Exit
 from bandc.errors import InputError
 
 if TYPE_CHECKING:
-    from bandc.problems.checking import Check
+    from bandc.modelling.ledger import Check
 
 _LISTED = 50
 

@@ -9,9 +9,9 @@ from bandc.errors import InputError
 def compile_all() -> None:
     """Compile all inner loops now, so that no later solve waits."""
     from bandc.compiling import steps
-    from separators import _cache
+    from separators._compiler import cache
 
-    folder = _cache.written_folder()
+    folder = cache.written_folder()
     if folder is None:
         raise InputError("no folder for machine code can be written; set NUMBA_CACHE_DIR to one")
     for name, step in steps():

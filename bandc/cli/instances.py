@@ -11,7 +11,7 @@ from bandc.cli.arguments import option
 from bandc.errors import InputError
 
 if TYPE_CHECKING:
-    from bandc.problems.instance import Instance
+    from bandc.modelling.instance import Instance
 
 _MODELS = (".lp", ".mps", ".lp.gz", ".mps.gz")
 

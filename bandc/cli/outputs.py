@@ -17,7 +17,7 @@ from bandc.errors import InputError
 if TYPE_CHECKING:
     import mip
 
-    from bandc.problems.instance import Instance
+    from bandc.modelling.instance import Instance
     from bandc.solving.result import Result
 
 

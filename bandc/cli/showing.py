@@ -9,7 +9,7 @@ from bandc.cli import terminal
 
 if TYPE_CHECKING:
     from bandc.formats.reading import Reading
-    from bandc.problems.normalised import NormalisedTable
+    from bandc.problems.linked.normalised import NormalisedTable
     from bandc.solving.result import Result
 
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": ""}
@@ -24,7 +24,7 @@ def show_plan(
 
     instance, shares = reading.instance, None
     if normalised and result.plan is not None:
-        from bandc.problems.normalised import normalised_table
+        from bandc.problems.linked.normalised import normalised_table
 
         shares = normalised_table(instance, result.plan)
     if as_json:

@@ -115,7 +115,7 @@ def solve(
     instance = reading.instance
     outputs.check(output, plot, spare=file)
     if normalised:
-        from bandc.problems.normalised import throughput
+        from bandc.problems.linked.normalised import throughput
 
         throughput(instance)  # refuses an instance that has no such table
     options["start"] = None if start is None else bandc.read_result(start)

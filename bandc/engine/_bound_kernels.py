@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from separators._compiler.jit import leaf, light_kernel
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import leaf, light_kernel
 from separators.tolerances import INTEGRALITY, LP_FEASIBILITY, ROUNDING, VIOLATION
 
 RowArrays = tuple[Ints, Ints, Floats, Floats, Floats]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bandc.engine._bound_kernels import RowArrays
+from separators._compiler.jit import leaf, light_kernel
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import leaf, light_kernel
 from separators.tolerances import ROUNDING
 
 CutArrays = tuple[Ints, Ints, Floats, Floats]

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from bandc.engine.termination import ending_on_sigterm
+from separators._compiler.loading import Meter, current_meter
 from separators.deadline import deadline_check
-from separators.loading import Meter, current_meter
 
 
 class Stop(Exception):

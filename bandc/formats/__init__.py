@@ -20,10 +20,10 @@ from bandc.formats.sheets.vocabulary import CHOICES, Vocabulary
 from bandc.formats.sheets.writing import instance_tables
 from bandc.formats.text import decode, naming, read_bytes
 from bandc.formats.workbooks.writing import render
+from bandc.modelling.fields import is_text
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
 from bandc.problems import registry
-from bandc.problems.fields import is_text
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
 from bandc.solving.result import Result
 
 if TYPE_CHECKING:

@@ -23,8 +23,8 @@ from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import word
 from bandc.formats.sheets.writing import instance_tables
 from bandc.formats.text import check_count, decode, naming, read_bytes
+from bandc.modelling.instance import Instance
 from bandc.problems import registry
-from bandc.problems.instance import Instance
 
 _SEPARATORS = ",;\t|"
 _HEADER = words.CORNER | words.FIELD | {"problem"}

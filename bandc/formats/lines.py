@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from bandc import _limits
 from bandc.errors import InputError
 from bandc.formats.text import check_count, line_of
-from bandc.problems.fields import check_size
+from bandc.modelling.fields import check_size
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _FILLED = re.compile(r"^[^\S\n]*+([^\s#][^\n#]*)", re.MULTILINE)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 
 
 def check_copy(instance: Instance, read_back: Callable[[], Instance | None], holder: str) -> None:

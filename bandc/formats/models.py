@@ -8,7 +8,7 @@ from bandc._files import replacing
 from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
 from bandc.formats.model_writer import model_format, rendered
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
 from bandc.solving.request import Subject, validate
 from bandc.solving.roots import root_model

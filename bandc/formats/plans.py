@@ -3,10 +3,10 @@
 from bandc.errors import InputError
 from bandc.formats.sheets.table import Rows
 from bandc.formats.sheets.writing import by_item_and_period
-from bandc.problems.checking import Check
-from bandc.problems.fields import is_text
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
+from bandc.modelling.fields import is_text
+from bandc.modelling.instance import Instance
+from bandc.modelling.ledger import Check
+from bandc.modelling.plan import Plan
 from bandc.problems.registry import check
 from bandc.solving.result import Result
 

@@ -11,7 +11,7 @@ from bandc.errors import InputError, unknown
 from bandc.formats import csv_tables, json_file
 from bandc.formats.model_file import file_columns
 from bandc.formats.text import decode, naming, read_bytes
-from bandc.problems.fields import finite_number
+from bandc.modelling.fields import finite_number
 from bandc.solving.result import Result
 
 

@@ -13,7 +13,7 @@ from bandc.formats import dzn, opl, pigment, psp, trigeiro
 from bandc.formats.assignments import assigned_keys
 from bandc.formats.lines import Lines
 from bandc.formats.lossless import check_copy
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.problems.registry import from_dict
 
 SUFFIXES: dict[ModuleType, str] = {

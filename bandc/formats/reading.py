@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bandc.problems.instance import Instance
-from bandc.problems.siblings import restate
+from bandc.modelling.instance import Instance
+from bandc.problems.restating import restate
 
 _FEW = 4
 """Up to so many names are all shown."""

@@ -7,8 +7,8 @@ import json
 from typing import Any
 
 from bandc import _limits
-from bandc.problems.fields import Axes, Field
-from bandc.problems.instance import FORMAT
+from bandc.modelling.fields import Axes, Field
+from bandc.modelling.instance import FORMAT
 from bandc.problems.registry import names, problem
 
 Schema = dict[str, Any]

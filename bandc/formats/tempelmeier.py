@@ -14,7 +14,7 @@ import numpy as np
 from bandc.errors import InputError
 from bandc.formats.lines import Lines, declared_size
 from bandc.formats.text import decode, naming, read_bytes
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.problems.registry import from_dict
 from separators.arrays import Floats
 

@@ -7,9 +7,9 @@ from typing import Any
 from bandc import _settings
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
+from bandc.modelling.fields import Field, normalise
+from bandc.modelling.instance import Instance
 from bandc.problems.batch_dlsp.instance import BatchInstance
-from bandc.problems.fields import Field, normalise
-from bandc.problems.instance import Instance
 from bandc.problems.registry import problem_of
 from bandc.solving.pipeline import solve_within
 from bandc.solving.request import validate

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bandc.modelling.ledger import shortage_allowance
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import Batch
-from bandc.problems.checking import shortage_allowance
 from separators import tolerances
 from separators.arrays import Floats
 

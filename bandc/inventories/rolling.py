@@ -11,11 +11,11 @@ from bandc.engine.clock import Clock
 from bandc.errors import InputError
 from bandc.inventories.planner import Planner, count
 from bandc.inventories.plant import Plant, random_demand
+from bandc.modelling.fields import Field, check_size, demand_size, normalise
+from bandc.modelling.instance import Instance
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import Batch, batches_of
 from bandc.problems.batch_dlsp.shortfall import lacking_stock
-from bandc.problems.fields import Field, check_size, demand_size, normalise
-from bandc.problems.instance import Instance
 from separators.arrays import Floats
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from bandc.engine.clock import Stop
 from bandc.errors import InputError
 from bandc.inventories.planner import Planner, count
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.solving.result import Result
 from bandc.solving.run import finite
 from separators import tolerances

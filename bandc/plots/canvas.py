@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 
 from bandc._files import replacing
 from bandc.errors import InputError
-from bandc.problems.checking import Check
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
+from bandc.modelling.instance import Instance
+from bandc.modelling.ledger import Check
+from bandc.modelling.plan import Plan
 from bandc.problems.registry import check
 from bandc.solving.result import Result
 from bandc.solving.summary import number

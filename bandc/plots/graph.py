@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from bandc.errors import InputError, unknown
+from bandc.modelling.instance import Instance
 from bandc.plots import canvas
-from bandc.problems.instance import Instance
 from bandc.solving.request import separators_of
 from bandc.solving.roots import relaxation
 from separators import Cut, Subtour

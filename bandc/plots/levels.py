@@ -7,10 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from bandc.modelling.instance import Instance
+from bandc.modelling.ledger import Check, shortage_allowance
+from bandc.modelling.plan import Plan
 from bandc.plots import canvas
-from bandc.problems.checking import Check, shortage_allowance
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
 from bandc.solving.result import Result
 from separators.arrays import Floats
 

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
+from bandc.modelling.instance import Instance
 from bandc.plots import canvas, levels, schedule, search
-from bandc.problems.instance import Instance
 from bandc.solving.result import Result
 from bandc.solving.summary import number, percent, verdict
 

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
+from bandc.modelling.instance import Instance
+from bandc.modelling.ledger import Activity, Check
+from bandc.modelling.plan import Plan
 from bandc.plots import canvas
 from bandc.plots.canvas import Box
-from bandc.problems.checking import Activity, Check
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
 from bandc.solving.result import Result
 from separators import tolerances
 from separators.arrays import Floats

@@ -1,1 +1,1 @@
-"""Internal: one folder per problem, beside what the problems share."""
+"""Internal: one folder for each problem, their registry, and the algorithms that several share."""

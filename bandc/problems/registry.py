@@ -9,11 +9,11 @@ import numpy as np
 
 from bandc import _settings
 from bandc.errors import InputError, unknown
-from bandc.problems.checking import Check
-from bandc.problems.fields import FieldError, check_size
-from bandc.problems.instance import FORMAT, Instance
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Formulation, Problem
+from bandc.modelling.fields import FieldError, check_size
+from bandc.modelling.instance import FORMAT, Instance
+from bandc.modelling.ledger import Check
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Formulation, Problem
 
 PROBLEMS = {
     "clsd": "bandc.problems.clsd",

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from bandc.engine.statistics import Progress
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
 from bandc.solving.options import Hook, Separators, Start, names_checked
 from bandc.solving.pipeline import execute

@@ -8,9 +8,9 @@ import numpy as np
 
 from bandc.engine import engines
 from bandc.engine.clock import Clock, Stop
-from bandc.problems.instance import Instance
-from bandc.problems.model import Builder
-from bandc.problems.plan import Plan
+from bandc.modelling.builder import Builder
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
 from bandc.solving.formulated import Formulated
 from bandc.solving.plan_run import PlanRun

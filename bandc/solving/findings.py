@@ -11,7 +11,7 @@ from bandc.engine.statistics import (
     SeparatorStatistics,
     relative_gap,
 )
-from bandc.problems.plan import Plan
+from bandc.modelling.plan import Plan
 from bandc.solving.trace import Trace
 from separators.arrays import Floats
 

@@ -10,9 +10,9 @@ import numpy as np
 from bandc.engine.backends import read_model
 from bandc.engine.matrix import Matrix, broken_row
 from bandc.errors import InputError
-from bandc.problems.model import Builder, Model
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Formulation
+from bandc.modelling.builder import Builder, Model
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Formulation
 from bandc.solving.guides import Guide
 from bandc.solving.model_options import options_set_on
 from bandc.solving.plan_run import PlanRun

@@ -6,10 +6,10 @@ from typing import Any
 
 from bandc.engine.clock import Clock, Stop
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
-from bandc.problems.model import Builder
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Formulation, MethodFailedError
+from bandc.modelling.builder import Builder
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Formulation, MethodFailedError
 from bandc.problems.registry import check, problem_of
 from bandc.solving import diagnosis
 from bandc.solving.formulated import Formulated

@@ -8,7 +8,7 @@ import numpy as np
 
 from bandc.engine.statistics import HeuristicStatistics
 from bandc.errors import InputError
-from bandc.problems.plan import Plan
+from bandc.modelling.plan import Plan
 from bandc.solving.run import Run
 from separators.arrays import Floats
 

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from bandc.problems.notebook import html_table, page, section
+from bandc.modelling.notebook import html_table, page, section
 from bandc.solving import summary
 from bandc.solving.findings import Findings
 

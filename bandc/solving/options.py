@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from bandc import _settings
 from bandc.engine.statistics import Progress
 from bandc.errors import InputError, unknown
-from bandc.problems.plan import Plan
+from bandc.modelling.plan import Plan
 from bandc.solving.result import Result
 from separators import tolerances
 

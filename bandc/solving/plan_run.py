@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bandc.engine.clock import Clock
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
 from bandc.solving.findings import Status
 from bandc.solving.options import Options
@@ -19,7 +19,7 @@ Solve = Callable[[Instance, Clock, Mapping[str, Any]], Result]
 
 
 class PlanRun(Run):
-    """The :class:`~bandc.problems.problem.Context` of a solve."""
+    """The :class:`~bandc.modelling.problem.Context` of a solve."""
 
     def __init__(self, instance: Instance, options: Options, clock: Clock, solve: Solve) -> None:
         super().__init__(options, clock)

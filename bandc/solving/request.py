@@ -11,8 +11,8 @@ from bandc.engine.engines import engine
 from bandc.engine.family import Family
 from bandc.engine.separation import Attached, SeparatorSettings
 from bandc.errors import InputError, unknown
-from bandc.problems.instance import Instance
-from bandc.problems.problem import Formulation
+from bandc.modelling.instance import Instance
+from bandc.modelling.problem import Formulation
 from bandc.problems.registry import problem_of
 from bandc.solving.cut_choice import Chosen, choose_separators, is_separator, settings_of
 from bandc.solving.decomposition import METHODS

@@ -13,8 +13,8 @@ from bandc.engine.statistics import (
     SeparatorStatistics,
 )
 from bandc.errors import InputError
-from bandc.problems.fields import finite_number
-from bandc.problems.plan import Plan
+from bandc.modelling.fields import finite_number
+from bandc.modelling.plan import Plan
 from bandc.solving.findings import Findings
 from bandc.solving.notebook import result_html
 

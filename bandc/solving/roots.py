@@ -11,8 +11,8 @@ from bandc.engine.clock import Clock
 from bandc.engine.root import Root, root_loop
 from bandc.engine.search import Search
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
-from bandc.problems.model import Model
+from bandc.modelling.builder import Model
+from bandc.modelling.instance import Instance
 from bandc.solving.from_instance import InstanceSource
 from bandc.solving.pipeline import Source, source_of
 from bandc.solving.prepared import Prepared, open_search

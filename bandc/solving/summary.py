@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from bandc.engine.statistics import Progress
-from bandc.problems.plan import Plan, Step
+from bandc.modelling.plan import Plan, Step
 from bandc.solving.findings import Findings
 
 SEPARATOR_HEADER = ("separator", "calls", "cuts", "at the root", "root gain", "seconds")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from separators._compiler.jit import light_kernel
 from separators._rows import Packed
 from separators.arrays import Floats, Ints
-from separators.jit import light_kernel
 
 
 @light_kernel

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import kernel, leaf
 
 FLIP, SHIFT, REPLACE, CROSS = range(4)
 """Moves of a group: add or drop a setup; move it by a period; give it to a rival; and exchange a

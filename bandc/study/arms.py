@@ -10,7 +10,7 @@ from typing import Any
 
 from bandc.engine.engines import engine
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
 from bandc.solving.cut_choice import IdleSettingError
 from bandc.solving.options import Options

@@ -29,7 +29,9 @@ def content_digest(content: bytes) -> str:
 def versions() -> dict[str, str]:
     """Return the versions of all that decides a result. ``source`` is a hash of our own part."""
     package = Path(bandc.__file__).parent
-    folders = [package / name for name in ("engine", "problems", "solving", "structure")]
+    folders = [
+        package / name for name in ("engine", "modelling", "problems", "solving", "structure")
+    ]
     source = hashlib.sha256()
     for folder in (*folders, Path(separators.__file__).parent):
         for path in sorted(folder.rglob("*.py")):

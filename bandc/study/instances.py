@@ -18,8 +18,8 @@ from bandc.formats import read
 from bandc.formats.model_file import is_model_file, unzipped
 from bandc.formats.model_writer import rendered
 from bandc.formats.text import naming, read_bytes
+from bandc.modelling.instance import Instance
 from bandc.problems import registry
-from bandc.problems.instance import Instance
 from bandc.solving.model_options import options_set_on
 from bandc.study import plugins, sources
 from bandc.study.definition import MOST_RUNS, Definition, listed

@@ -13,14 +13,14 @@ from typing import Any
 from numba.core import event
 
 from bandc.formats.points import named_point
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.solving.pipeline import execute
 from bandc.solving.request import validate
 from bandc.solving.result import Result
 from bandc.study.job import Job, Outcome, arguments, in_effect
 from bandc.study.rules import Rules
 from bandc.study.warm_up import warm_up
-from separators.jit import _Kernel
+from separators._compiler.jit import _Kernel
 
 Kernel = tuple[str, str, Any]
 """A compiled function's module, name and signature."""

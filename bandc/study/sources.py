@@ -11,9 +11,9 @@ import mip
 
 from bandc.errors import InputError
 from bandc.formats.model_file import model_in
+from bandc.modelling.instance import Instance
+from bandc.modelling.problem import Problem
 from bandc.problems import registry
-from bandc.problems.instance import Instance
-from bandc.problems.problem import Problem
 from bandc.study.fingerprint import model_print
 from bandc.study.plugins import Plugin, users_errors
 

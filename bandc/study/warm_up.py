@@ -7,12 +7,12 @@ from typing import Any
 import mip
 import numpy as np
 
+from bandc.modelling.instance import Instance
 from bandc.problems import registry
-from bandc.problems.instance import Instance
 from bandc.solving.pipeline import execute
 from bandc.solving.request import Request, Subject
 from bandc.solving.roots import build
-from separators.jit import compiled_only
+from separators._compiler.jit import compiled_only
 
 _MINIATURE = {"item": 3, "period": 4}
 

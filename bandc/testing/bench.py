@@ -11,7 +11,7 @@ from bandc.engine.lp.highs import HighsLp
 from bandc.engine.lp.protocol import Outcome
 from bandc.engine.node_view import LpState, NodeView
 from bandc.errors import InputError
-from bandc.problems.plan import Plan
+from bandc.modelling.plan import Plan
 from bandc.solving.request import Subject, formulation_of
 from bandc.solving.roots import built_by, unsearched
 from separators.arrays import Floats

@@ -6,10 +6,10 @@ from typing import Any
 import mip
 
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from bandc.testing.bench import Bench
 from separators import Cut
-from separators.jit import compiled_only
+from separators._compiler.jit import compiled_only
 
 
 def benchmark_separator(

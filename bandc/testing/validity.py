@@ -13,8 +13,8 @@ from bandc.engine.matrix import Rows
 from bandc.engine.node_view import LpState
 from bandc.engine.search import Search
 from bandc.errors import InputError, InvalidCutError, SolverError
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
 from bandc.solving.summary import plan_header, plan_rows
 from bandc.solving.switches import ways_out
 from bandc.testing.bench import Bench

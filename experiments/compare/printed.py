@@ -10,8 +10,8 @@ import mip
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.problems.model import Builder
-from bandc.problems.stock import remaining_demand
+from bandc.modelling.builder import Builder
+from bandc.modelling.stock import remaining_demand
 from bandc.solving.roots import build
 from separators.arrays import Floats, Ints
 

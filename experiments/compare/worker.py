@@ -37,7 +37,7 @@ def _bandc(request: Message, starting: Starting) -> Message:
 
     import bandc
     from bandc.problems.registry import from_dict
-    from separators import jit
+    from separators._compiler import jit
 
     with getattr(jit, "compiled_only", nullcontext)():
         if request["instance"]["problem"] not in _warm:

@@ -11,9 +11,9 @@ import mip
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.modelling.builder import Builder
+from bandc.modelling.stock import stock_balance
 from bandc.problems.clsd.instance import ClsdInstance, machines_of
-from bandc.problems.model import Builder
-from bandc.problems.stock import stock_balance
 
 
 def gupta_magnusson(instance: ClsdInstance) -> mip.Model:

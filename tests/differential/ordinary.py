@@ -7,8 +7,8 @@ the field is likely to matter.
 import numpy as np
 
 import bandc
+from bandc.modelling.fields import FieldError
 from bandc.problems import registry
-from bandc.problems.fields import FieldError
 
 
 def optional(problem):

@@ -4,7 +4,7 @@ import sys
 SCRIPT = """
 import gc
 from bandc.engine.clock import Clock
-from bandc.problems.model import Builder
+from bandc.modelling.builder import Builder
 from mip.cbc import ffi
 
 gc.disable()

@@ -10,12 +10,12 @@ import pytest
 import bandc
 from bandc.engine.clock import Clock
 from bandc.problems.batch_dlsp.bound import relaxation as batch_relaxation
-from bandc.problems.by_item.ascent import prove
-from bandc.problems.by_item.lots import Items
 from bandc.problems.clsd.bound import relaxation as clsd_relaxation
 from bandc.problems.clsp.bound import resources
 from bandc.problems.dlsp.bound import relaxation as dlsp_relaxation
 from bandc.problems.flowshop.bound import relaxation as flowshop_relaxation
+from bandc.problems.shared.by_item.ascent import prove
+from bandc.problems.shared.by_item.lots import Items
 from tests.differential import harness
 from tests.support import EXPECTED, case
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import bandc
-from bandc.problems.fields import declare, declare_axis
+from bandc.modelling.fields import declare, declare_axis
 
 GOOD = {"demand": [[1, 2, 3], [4, 0, 6]], "holding_cost": 1, "capacity": 50}
 

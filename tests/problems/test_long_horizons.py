@@ -5,10 +5,10 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock, Stop
-from bandc.problems.by_item import lots
 from bandc.problems.clsd import _sizing_kernels
 from bandc.problems.clsd.annealing import _data, _sizes
 from bandc.problems.clsp import dynamic_program
+from bandc.problems.shared.by_item import lots
 from separators.deadline import deadline_check
 from tests.counting import lines_run
 

@@ -1,8 +1,8 @@
 import pytest
 
 import bandc
-from bandc.problems.normalised import normalised_table
-from bandc.problems.plan import Plan, Step
+from bandc.modelling.plan import Plan, Step
+from bandc.problems.linked.normalised import normalised_table
 from tests.support import case
 
 INSTANCE = bandc.instance(

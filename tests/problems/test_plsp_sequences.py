@@ -7,9 +7,9 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock
-from bandc.problems.by_item.ascent import prove
 from bandc.problems.linked.bound import relaxation
 from bandc.problems.plsp import sweep
+from bandc.problems.shared.by_item.ascent import prove
 from bandc.solving.options import Options
 from bandc.solving.plan_run import PlanRun
 from tests.differential import harness

@@ -13,10 +13,10 @@ import separators
 from bandc import examples
 from bandc.solving.request import separators_of
 from bandc.structure import GENERAL
-from separators import jit
+from separators._compiler import jit
 
 KERNEL = """
-from separators.jit import kernel
+from separators._compiler.jit import kernel
 from part import FACTOR, shifted
 
 @kernel
@@ -24,7 +24,7 @@ def answer(value):
     return FACTOR * shifted(value)
 """
 PART = """
-from separators.jit import inner
+from separators._compiler.jit import inner
 FACTOR = {}
 
 @inner

@@ -10,7 +10,8 @@ import pytest
 
 import bandc
 import separators as s
-from separators import _reach, cross_period, jit
+from separators import _reach, cross_period
+from separators._compiler import jit
 from tests.counting import lines_run
 
 

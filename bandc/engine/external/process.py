@@ -14,7 +14,7 @@ from typing import Any
 
 from bandc.engine.clock import Clock
 from bandc.engine.external.messages import End, Message, Reply, Task
-from separators.loading import loading
+from separators._compiler.loading import loading
 
 _POLL = 0.02
 _MAIN = (

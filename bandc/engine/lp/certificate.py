@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc.engine.matrix import Rows
+from separators._compiler.jit import leaf
 from separators.arrays import Floats
-from separators.jit import leaf
 
 NOISE = 4e-15
 """The rounding error allowed for in a sum, as a share of the sizes of its terms."""

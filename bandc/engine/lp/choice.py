@@ -5,7 +5,7 @@ from bandc.engine.lp.highs import HighsLp
 from bandc.engine.lp.protocol import Lp
 from bandc.engine.matrix import Matrix
 from bandc.engine.pool import Pool
-from separators.loading import loading
+from separators._compiler.loading import loading
 
 _SMALL = 250
 """With fewer columns, a search may well end before the compiled simplex has loaded."""

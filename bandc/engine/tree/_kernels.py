@@ -3,8 +3,8 @@
 import numpy as np
 
 from bandc.engine._bound_kernels import LOWER, UPPER, ColumnArrays, RowArrays
+from separators._compiler.jit import leaf, light_kernel
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import leaf, light_kernel
 from separators.tolerances import INTEGRALITY, LP_FEASIBILITY
 
 DOWN, UP = 0, 1

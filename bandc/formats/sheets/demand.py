@@ -16,7 +16,7 @@ from bandc.formats.sheets.parts import is_series
 from bandc.formats.sheets.sieve import Sieve
 from bandc.formats.sheets.table import Cell, texts
 from bandc.formats.sheets.words import folded
-from bandc.problems.fields import check_size
+from bandc.modelling.fields import check_size
 
 
 @dataclass(frozen=True)

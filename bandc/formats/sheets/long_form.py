@@ -14,7 +14,7 @@ from bandc.formats.sheets.parts import is_series
 from bandc.formats.sheets.table import Cell, find, texts
 from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import folded
-from bandc.problems.fields import check_size
+from bandc.modelling.fields import check_size
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from bandc.formats.sheets.table import find, texts
 from bandc.formats.sheets.values import Given, Values
 from bandc.formats.sheets.vocabulary import CHOICES, Named, Vocabulary
 from bandc.formats.text import naming
+from bandc.modelling.fields import FieldError
 from bandc.problems import registry
-from bandc.problems.fields import FieldError
 
 _FLOW_SHOP = ("1", "2")
 _MOST_NAMED = 5

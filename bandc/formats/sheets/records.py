@@ -18,7 +18,7 @@ from bandc.formats.sheets.table import Cell
 from bandc.formats.sheets.values import Given, Index, Values
 from bandc.formats.sheets.vocabulary import Named, is_sparse, unit_in
 from bandc.formats.sheets.words import word
-from bandc.problems.fields import Field
+from bandc.modelling.fields import Field
 
 
 class Key(NamedTuple):

@@ -16,7 +16,7 @@ from bandc.formats.sheets.numbers import Numbers, readings, unit_of
 from bandc.formats.sheets.table import Cell
 from bandc.formats.sheets.units import Units
 from bandc.formats.sheets.vocabulary import Vocabulary, is_sparse
-from bandc.problems.fields import Field, FieldError
+from bandc.modelling.fields import Field, FieldError
 
 Index = tuple[int, ...]
 

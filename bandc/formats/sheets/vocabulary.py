@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from bandc.formats.sheets import units, words
 from bandc.formats.sheets.words import stem, tokens, word
+from bandc.modelling.fields import Field
+from bandc.modelling.instance import Instance
 from bandc.problems import registry
-from bandc.problems.fields import Field
-from bandc.problems.instance import Instance
 
 CHOICES = ("decimal_mark", "demand_rows", "period_order", "ignore", "keep")
 """The settings that decide how tables are read."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from bandc.formats.sheets.table import Rows, check_cells
 from bandc.formats.sheets.vocabulary import Vocabulary, is_sparse
-from bandc.problems.fields import Axes, Field, shortest
-from bandc.problems.instance import FORMAT, Instance
+from bandc.modelling.fields import Axes, Field, shortest
+from bandc.modelling.instance import FORMAT, Instance
 from separators.arrays import Floats
 
 _WIDEST = 16_000

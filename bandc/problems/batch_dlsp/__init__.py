@@ -1,11 +1,11 @@
 """Discrete lot sizing in which units can be used only once their batch is complete."""
 
+from bandc.modelling.problem import Problem
 from bandc.problems.batch_dlsp import annealing, checker, instance
 from bandc.problems.batch_dlsp.batch_columns import BATCHES
 from bandc.problems.batch_dlsp.bound import FIRST_BOUND
 from bandc.problems.batch_dlsp.generator import brueggemann_jahnke
 from bandc.problems.batch_dlsp.setup_periods import SETUP_PERIODS
-from bandc.problems.problem import Problem
 
 PROBLEM = Problem(
     instance=instance.BatchInstance,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
-from separators.jit import kernel, leaf
 
 
 class Item(NamedTuple):

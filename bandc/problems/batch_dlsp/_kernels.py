@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from separators._compiler.jit import inner, kernel
 from separators.arrays import Floats, Ints
-from separators.jit import inner, kernel
 
 
 @inner

@@ -11,11 +11,11 @@ from annotated_types import Gt, Lt
 
 from bandc._settings import Count, Positive
 from bandc.engine.clock import Clock
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.batch_dlsp.construction import first_batches
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import Batch, batches_in, plan_of, shifted_right
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, MethodFailedError
 from separators import tolerances
 from separators.arrays import Floats, Ints
 

@@ -4,14 +4,14 @@ import numpy as np
 
 from bandc import _limits
 from bandc.engine.family import Family
+from bandc.modelling.builder import Builder, Model, Term, assign
+from bandc.modelling.p_max import PMax, per_item
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, Formulation
+from bandc.modelling.stock import stock_balance
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import Batch, batches_of, plan_of, without_surplus
 from bandc.problems.batch_dlsp.stock import balance_in_runs
-from bandc.problems.model import Builder, Model, Term, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, Formulation
-from bandc.problems.stock import stock_balance
-from bandc.problems.windows import PMax, per_item
 from separators.arrays import ABSENT, Floats, Ints, values
 from separators.batch_wagner_whitin import BatchWagnerWhitin
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from bandc.modelling.problem import FirstBound
+from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.batch_dlsp.instance import BatchInstance
-from bandc.problems.by_item.ascent import Priced, Relaxation, prove
-from bandc.problems.problem import FirstBound
-from bandc.problems.stock import unavoidable_holding_cost
+from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators.arrays import Floats
 
 _LARGE = 1000

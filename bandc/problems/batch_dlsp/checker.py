@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from bandc.modelling.ledger import Check, Ledger, shortage_allowance
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.batch_dlsp.instance import BatchInstance
-from bandc.problems.checking import Check, Ledger, shortage_allowance
-from bandc.problems.plan import Plan, Step
 from separators import tolerances
 
 

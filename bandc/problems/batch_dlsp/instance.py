@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from bandc.problems.checking import shortage_allowance
-from bandc.problems.fields import declare
-from bandc.problems.instance import Instance
+from bandc.modelling.fields import declare
+from bandc.modelling.instance import Instance
+from bandc.modelling.ledger import shortage_allowance
 from separators.arrays import Floats, Ints
 
 

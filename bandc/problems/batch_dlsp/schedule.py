@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.batch_dlsp.instance import BatchInstance
-from bandc.problems.plan import Plan, Step
 
 
 class Batch(NamedTuple):

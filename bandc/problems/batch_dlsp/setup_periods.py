@@ -9,13 +9,13 @@ import numpy as np
 
 from bandc import _limits
 from bandc.engine.family import Family
+from bandc.modelling.builder import Builder, Model, assign
+from bandc.modelling.p_max import PMax, per_item
+from bandc.modelling.plan import Plan, Step
+from bandc.modelling.problem import Context, Formulation
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import batches_in, batches_of, plan_of
 from bandc.problems.batch_dlsp.stock import balance_in_runs
-from bandc.problems.model import Builder, Model, assign
-from bandc.problems.plan import Plan, Step
-from bandc.problems.problem import Context, Formulation
-from bandc.problems.windows import PMax, per_item
 from separators import WagnerWhitin
 from separators.arrays import ABSENT, Floats, Ints, values
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bandc.modelling.builder import Builder
 from bandc.problems.batch_dlsp.instance import BatchInstance
-from bandc.problems.model import Builder
 from separators.arrays import ABSENT, Ints
 
 

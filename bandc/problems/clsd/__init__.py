@@ -1,5 +1,6 @@
 """Capacitated lot sizing with sequence-dependent setups and carry-over."""
 
+from bandc.modelling.problem import Problem
 from bandc.problems.clsd import checker, instance
 from bandc.problems.clsd.annealing import annealing, start
 from bandc.problems.clsd.bound import FIRST_BOUND
@@ -7,7 +8,6 @@ from bandc.problems.clsd.five_step import five_step
 from bandc.problems.clsd.generator import almada_lobo
 from bandc.problems.clsd.printed import PRINTED
 from bandc.problems.clsd.problem import both_formulations
-from bandc.problems.problem import Problem
 
 PROBLEM = Problem(
     instance=instance.ClsdInstance,

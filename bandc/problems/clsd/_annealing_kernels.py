@@ -7,8 +7,8 @@ import numpy as np
 from bandc.problems.clsd._move_kernels import Guide, Move, propose
 from bandc.problems.clsd._sequence_kernels import carry_forward, repair, survey
 from bandc.problems.clsd._sizing_kernels import SEVERAL, Data, Sizes, size_lots
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
-from separators.jit import kernel, leaf
 
 _DOUBT = 0.4
 """The most that a move is expected to save by relieving the capacity, in typical changeovers."""

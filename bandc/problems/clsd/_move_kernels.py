@@ -14,8 +14,8 @@ from bandc.problems.clsd._sequence_kernels import (
     toggle,
 )
 from bandc.problems.clsd._sizing_kernels import SEVERAL
+from separators._compiler.jit import leaf
 from separators.arrays import Floats, Ints
-from separators.jit import leaf
 
 # One uniform draw picks a move: each kind takes the draws from the limit before it to its own.
 _REORDER, _CARRY, _BETWEEN_MACHINES = 0.15, 0.24, 0.33

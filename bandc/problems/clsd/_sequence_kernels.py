@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from separators._compiler.jit import leaf
 from separators.arrays import Floats, Ints
-from separators.jit import leaf
 
 COUNT, CARRIED, FIRST = 0, 1, 2
 NO_MOVE = (-1, -1)

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import leaf
 from separators.arrays import Floats
-from separators.jit import leaf
 from separators.tolerances import ROUNDING
 
 SEVERAL = 2

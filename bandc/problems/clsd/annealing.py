@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from bandc._settings import Count
+from bandc.modelling.builder import Model
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.clsd.five_step import five_step, lot_rule
 from bandc.problems.clsd.instance import ClsdInstance, lot_limit, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
 from bandc.problems.clsd.sharing import machine_of_each_item
-from bandc.problems.cooling import Cooling
-from bandc.problems.model import Model
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, MethodFailedError
+from bandc.problems.shared.cooling import Cooling
 from separators import tolerances
 from separators.arrays import Floats, Ints
 

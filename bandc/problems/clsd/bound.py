@@ -8,10 +8,10 @@ row (9) and the limits on lots.
 
 import numpy as np
 
-from bandc.problems.by_item.ascent import Priced, Relaxation, prove
-from bandc.problems.by_item.lots import WORK, Items, price_of_time
+from bandc.modelling.problem import FirstBound
 from bandc.problems.clsd.instance import ClsdInstance, lot_limit, machines_of
-from bandc.problems.problem import FirstBound
+from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
+from bandc.problems.shared.by_item.lots import WORK, Items, price_of_time
 from separators.arrays import Bools, Floats, Ints
 
 _LARGE = 8000

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bandc.problems.checking import Check, Ledger
+from bandc.modelling.ledger import Check, Ledger
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.clsd.instance import ClsdInstance, Machines, machines_of
 from bandc.problems.clsd.plan import claimed_start, first_states
-from bandc.problems.plan import Plan, Step
 from separators import tolerances
 
 

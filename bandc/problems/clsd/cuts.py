@@ -7,11 +7,11 @@ any of them may fill the stock.
 import numpy as np
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Model
+from bandc.modelling.p_max import PMax, per_item
 from bandc.problems.clsd.formulations import Columns
 from bandc.problems.clsd.instance import ClsdInstance
 from bandc.problems.mir import mir
-from bandc.problems.model import Model
-from bandc.problems.windows import PMax, per_item
 from separators import LS, Separator, Subtour, WagnerWhitin
 from separators.arrays import ABSENT, Ints
 from separators.backlog import BacklogLS

@@ -10,13 +10,13 @@ import numpy as np
 
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, MethodFailedError
+from bandc.modelling.stock import item_unit, unavoidable_holding_cost
 from bandc.problems.clsd.instance import ClsdInstance, machines_of
 from bandc.problems.clsd.plan import to_plan
 from bandc.problems.clsd.sequencing import max_regret_path, regret
 from bandc.problems.clsd.sharing import alone, machine_of_each_item
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, MethodFailedError
-from bandc.problems.stock import item_unit, unavoidable_holding_cost
 from separators import tolerances
 from separators.arrays import Floats, Ints
 

@@ -16,14 +16,14 @@ from typing import Any
 
 import numpy as np
 
+from bandc.modelling.builder import Builder, Model, Term, assign
+from bandc.modelling.counts import count_setups, encode_counts
+from bandc.modelling.lots import any_lot, useful_lot, useful_stock
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context
+from bandc.modelling.stock import item_unit, stock_balance
 from bandc.problems.clsd.instance import ClsdInstance, Machines, lot_limit, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
-from bandc.problems.counts import count_setups, encode_counts
-from bandc.problems.lots import any_lot, useful_lot, useful_stock
-from bandc.problems.model import Builder, Model, Term, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context
-from bandc.problems.stock import item_unit, stock_balance
 from separators import tolerances
 from separators.arrays import ABSENT, Floats, Ints, values
 

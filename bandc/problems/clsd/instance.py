@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.problems.causes import Feasible, lot_rules, rule_at_fault
-from bandc.problems.fields import declare
-from bandc.problems.instance import Instance
-from bandc.problems.lots import check_backlog_rules, check_lot_rules, none_below
+from bandc.modelling.causes import Feasible, lot_rules, rule_at_fault
+from bandc.modelling.fields import declare
+from bandc.modelling.instance import Instance
+from bandc.modelling.lots import check_backlog_rules, check_lot_rules, none_below
 from separators import tolerances
 from separators.arrays import Bools, Floats
 

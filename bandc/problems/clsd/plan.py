@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.clsd.instance import ClsdInstance, machines_of
-from bandc.problems.plan import Plan, Step
 from separators.arrays import Floats
 
 

@@ -10,13 +10,13 @@ import itertools
 import numpy as np
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Builder, Model, assign
+from bandc.modelling.lots import any_lot
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, Formulation
+from bandc.modelling.stock import item_unit, remaining_demand, stock_balance
 from bandc.problems.clsd.instance import ClsdInstance, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
-from bandc.problems.lots import any_lot
-from bandc.problems.model import Builder, Model, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, Formulation
-from bandc.problems.stock import item_unit, remaining_demand, stock_balance
 from separators import LS, Subtour, tolerances
 from separators.arrays import Floats, Ints, values
 from separators.no_setup import NoSetup

@@ -1,8 +1,8 @@
 """What ``clsd`` and ``clsd-parallel`` have in common."""
 
+from bandc.modelling.problem import Formulation
 from bandc.problems.clsd import cuts, formulations
 from bandc.problems.clsd.annealing import again
-from bandc.problems.problem import Formulation
 
 
 def both_formulations(*, parallel: bool) -> dict[str, Formulation]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bandc.modelling.fields import FieldError, declare, declare_axis
 from bandc.problems.clsd.instance import ClsdInstance
-from bandc.problems.fields import FieldError, declare, declare_axis
 from separators.arrays import Floats
 
 _PAIRS = ("machine", "item", "item")

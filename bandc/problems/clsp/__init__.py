@@ -1,11 +1,11 @@
 """Classic capacitated lot sizing: a setup in every period that makes an item."""
 
+from bandc.modelling.problem import Formulation, Problem
 from bandc.problems.clsp import checker, cuts, formulations, heuristics, instance
 from bandc.problems.clsp.bound import FIRST_BOUND
 from bandc.problems.clsp.dynamic_program import wagner_whitin
 from bandc.problems.clsp.generator import trigeiro
 from bandc.problems.clsp.printed import PRINTED
-from bandc.problems.problem import Formulation, Problem
 
 PROBLEM = Problem(
     instance=instance.ClspInstance,

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import randint
 
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats
-from separators.jit import kernel, leaf
 from separators.tolerances import ROUNDING
 
 _NOISE = 1e3 * ROUNDING

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from bandc.problems.by_item.ascent import prove
-from bandc.problems.by_item.lots import Items
-from bandc.problems.by_item.resources import Resources
+from bandc.modelling.problem import Context, FirstBound
+from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.heuristics import offer_smoothed
 from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_limit
-from bandc.problems.problem import Context, FirstBound
-from bandc.problems.stock import unavoidable_holding_cost
+from bandc.problems.shared.by_item.ascent import prove
+from bandc.problems.shared.by_item.lots import Items
+from bandc.problems.shared.by_item.resources import Resources
 
 _LARGE = 1000
 """Items times periods from which the root's LPs take much longer than this bound."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bandc.problems.checking import Check, Ledger
+from bandc.modelling.ledger import Check, Ledger
+from bandc.modelling.plan import Plan
 from bandc.problems.clsp.instance import ClspInstance
-from bandc.problems.plan import Plan
 from separators import tolerances
 
 

@@ -1,10 +1,10 @@
 """The cut families of ``clsp``, on the columns that both formulations share."""
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Model
+from bandc.modelling.p_max import PMax, per_item
 from bandc.problems.clsp.instance import ClspInstance
 from bandc.problems.mir import mir
-from bandc.problems.model import Model
-from bandc.problems.windows import PMax, per_item
 from bandc.structure import GENERAL
 from separators import LS, Separator, WagnerWhitin
 from separators.arrays import ABSENT

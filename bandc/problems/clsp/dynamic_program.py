@@ -4,10 +4,10 @@ import numpy as np
 
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
+from bandc.modelling.problem import Context
+from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_demand
 from bandc.problems.clsp.plan import to_plan
-from bandc.problems.problem import Context
-from bandc.problems.stock import unavoidable_holding_cost
 from separators.arrays import Floats, Ints
 
 _NO_LOT = -1

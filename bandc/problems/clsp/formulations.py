@@ -6,6 +6,12 @@ Both have the columns ``lot``, ``setup``, ``stock`` and, where they apply, ``bac
 
 import numpy as np
 
+from bandc.modelling.builder import Builder, Model, Term, assign
+from bandc.modelling.counts import count_setups, encode_counts
+from bandc.modelling.lots import any_lot, useful_stock
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context
+from bandc.modelling.stock import item_unit, stock_balance
 from bandc.problems.clsp.instance import (
     ClspInstance,
     has_fractions,
@@ -15,12 +21,6 @@ from bandc.problems.clsp.instance import (
     lot_limit,
 )
 from bandc.problems.clsp.plan import from_plan, to_plan
-from bandc.problems.counts import count_setups, encode_counts
-from bandc.problems.lots import any_lot, useful_stock
-from bandc.problems.model import Builder, Model, Term, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context
-from bandc.problems.stock import item_unit, stock_balance
 from separators import tolerances
 from separators.arrays import ABSENT, Floats, Ints, values
 

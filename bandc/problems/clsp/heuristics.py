@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bandc._settings import Positive
-from bandc.problems import cooling
+from bandc.modelling.builder import Model
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, MethodFailedError
+from bandc.modelling.stock import item_unit
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.instance import ClspInstance, largest_lot, least_lot, lot_demand
 from bandc.problems.clsp.plan import to_plan
 from bandc.problems.clsp.smoothing import smoothed
-from bandc.problems.model import Model
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, MethodFailedError
-from bandc.problems.stock import item_unit
+from bandc.problems.shared import cooling
 from separators import tolerances
 from separators.arrays import Floats
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.clsp.instance import ClspInstance
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan, Step
 from separators.arrays import Bools, Floats
 
 

@@ -5,11 +5,11 @@ It has the columns of ``standard``, but only the capacity bounds a lot.
 
 import numpy as np
 
+from bandc.modelling.builder import Builder
+from bandc.modelling.problem import Context, Formulation
+from bandc.modelling.stock import item_unit, stock_balance
 from bandc.problems.clsp import cuts, formulations
 from bandc.problems.clsp.instance import ClspInstance, has_fractions
-from bandc.problems.model import Builder
-from bandc.problems.problem import Context, Formulation
-from bandc.problems.stock import item_unit, stock_balance
 
 _WIDEST = 1e4
 """The most that a period can make of an item, in multiples of its least demand. Beyond that, a

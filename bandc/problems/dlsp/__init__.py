@@ -1,5 +1,6 @@
 """Discrete lot sizing and scheduling with sequence-dependent changeover costs and times."""
 
+from bandc.modelling.problem import Problem
 from bandc.problems.dlsp import annealing
 from bandc.problems.dlsp.bound import FIRST_BOUND
 from bandc.problems.dlsp.checker import check
@@ -11,7 +12,6 @@ from bandc.problems.dlsp.printed import PRINTED
 from bandc.problems.dlsp.start import start
 from bandc.problems.dlsp.units import UNITS
 from bandc.problems.dlsp.weak import WEAK
-from bandc.problems.problem import Problem
 
 PROBLEM = Problem(
     instance=DLSP,

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from separators._compiler.jit import inner, kernel
 from separators.arrays import Floats, Ints
-from separators.jit import inner, kernel
 
 
 @inner

@@ -4,8 +4,8 @@ import numpy as np
 
 from bandc.problems.dlsp.machine import MAKING
 from bandc.problems.dlsp.network import Indices
+from separators._compiler.jit import inner, kernel
 from separators.arrays import Floats
-from separators.jit import inner, kernel
 
 Groups = tuple[Indices, Indices, Indices, Floats]
 """States with their production undone, grouped by the slots that this leaves.

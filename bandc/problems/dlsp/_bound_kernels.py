@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
-from separators.jit import kernel, leaf
 
 _OFF, _ON = 0, 1
 _WAIT, _END, _HOLD, _MAKE, _CHANGE = range(5)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from bandc.problems.dlsp.network import Indices
+from separators._compiler.jit import kernel
 from separators.arrays import Floats
-from separators.jit import kernel
 
 _NEGLIGIBLE = 14.0
 """An arc this many temperatures worse than the best into its node carries no weight."""

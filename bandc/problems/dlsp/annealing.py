@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from bandc._settings import Count
-from bandc.problems.cooling import geometric
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.dlsp.greedy import offer_greedy_plans
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import NOTHING, from_plan, to_plan, with_idleness
-from bandc.problems.problem import Context, MethodFailedError
+from bandc.problems.shared.cooling import geometric
 from separators.arrays import Ints
 
 _HOT, _COLD = 0.5, 0.02

@@ -5,12 +5,12 @@ Each run of an item pays the cheapest and the shortest changeover to it, whateve
 
 import numpy as np
 
-from bandc.problems.by_item.ascent import Priced, Relaxation, prove
+from bandc.modelling.problem import FirstBound
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.network import size
 from bandc.problems.dlsp.normal import normalise
 from bandc.problems.dlsp.start import QUICK_ARCS
-from bandc.problems.problem import FirstBound
+from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators.arrays import Floats
 
 _MOST_STATES = 5e7

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from bandc.problems.checking import Check, Ledger, shortage_allowance
+from bandc.modelling.ledger import Check, Ledger, shortage_allowance
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.dlsp.instance import DLSP
-from bandc.problems.plan import Plan, Step
 from separators import tolerances
 
 _IDLE = -1

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Builder, Model, assign
+from bandc.modelling.instance import Instance
+from bandc.modelling.p_max import PMax, per_item
+from bandc.modelling.plan import Plan
+from bandc.modelling.stock import stock_balance
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, units_needed
 from bandc.problems.dlsp.schedule import NOTHING, changeovers, from_plan, to_plan
-from bandc.problems.instance import Instance
-from bandc.problems.model import Builder, Model, assign
-from bandc.problems.plan import Plan
-from bandc.problems.stock import stock_balance
-from bandc.problems.windows import PMax, per_item
 from separators.arrays import ABSENT, Floats, Ints, values
 from separators.discrete_wagner_whitin import DiscreteWagnerWhitin
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from bandc.modelling.builder import Builder
+from bandc.modelling.problem import Context, Formulation
 from bandc.problems.dlsp import common
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
-from bandc.problems.model import Builder
-from bandc.problems.problem import Context, Formulation
 from separators.arrays import Bools, Ints
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.modelling.problem import Context
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal
 from bandc.problems.dlsp.schedule import NOTHING, to_plan, with_idleness
-from bandc.problems.problem import Context
 from separators.arrays import Ints
 
 

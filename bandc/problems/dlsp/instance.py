@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from bandc.problems.fields import FieldError, declare
-from bandc.problems.instance import Instance
+from bandc.modelling.fields import FieldError, declare
+from bandc.modelling.instance import Instance
 from separators.arrays import Floats
 
 

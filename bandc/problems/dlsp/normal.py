@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.problems.checking import shortage_allowance
+from bandc.modelling.ledger import shortage_allowance
+from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.dlsp.instance import DLSP
-from bandc.problems.stock import unavoidable_holding_cost
 from separators.arrays import Floats, Ints
 
 

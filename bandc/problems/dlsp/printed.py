@@ -6,14 +6,14 @@ Unlike ``flow`` it has ``changing_over`` (v) and (7), and no columns for the sta
 import numpy as np
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Builder, Model, assign
+from bandc.modelling.p_max import PMax, per_item
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, Formulation
 from bandc.problems.dlsp import common
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import changeovers, from_plan
-from bandc.problems.model import Builder, Model, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, Formulation
-from bandc.problems.windows import PMax, per_item
 from separators.arrays import Floats
 from separators.discrete_wagner_whitin import DiscreteWagnerWhitin
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal
-from bandc.problems.plan import Plan, Step
 from separators.arrays import Bools, Ints
 
 NOTHING = -1

@@ -5,13 +5,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from bandc.modelling.problem import Context
 from bandc.problems.dlsp import beam
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.lagrangian import relax, tightened
 from bandc.problems.dlsp.network import build_network, most_states
 from bandc.problems.dlsp.normal import Normal
 from bandc.problems.dlsp.schedule import to_plan
-from bandc.problems.problem import Context
 from separators import tolerances
 
 _FEW_STATES = 10_000

@@ -2,13 +2,13 @@
 
 import math
 
+from bandc.modelling.problem import Context
 from bandc.problems.dlsp.annealing import default_moves, offer_annealed_plans
 from bandc.problems.dlsp.greedy import offer_greedy_plans
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.network import fits, size
 from bandc.problems.dlsp.normal import normalise
 from bandc.problems.dlsp.search import search_of
-from bandc.problems.problem import Context
 
 _TURNS = 3
 QUICK_ARCS = 1_000_000

@@ -11,15 +11,15 @@ import numpy as np
 
 from bandc.engine.clock import Stop
 from bandc.errors import InputError
+from bandc.modelling.builder import Builder
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Algorithm, Context, Formulation
 from bandc.problems.dlsp import flow
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.network import Network, fits
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import changeovers, from_plan
 from bandc.problems.dlsp.search import UnitSearch, search_of
-from bandc.problems.model import Builder
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Algorithm, Context, Formulation
 from separators.arrays import Bools
 
 

@@ -1,11 +1,11 @@
 """Lot sizing on a two-machine no-wait flow shop with family setups."""
 
+from bandc.modelling.problem import Problem
 from bandc.problems.flowshop import checker, integrated
 from bandc.problems.flowshop.bound import FIRST_BOUND
 from bandc.problems.flowshop.generator import furtado
 from bandc.problems.flowshop.hierarchical import hierarchical
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.problem import Problem
 
 PROBLEM = Problem(
     instance=FlowshopInstance,

@@ -1,10 +1,10 @@
 """The first bound of a large instance, from prices on the time of each machine by itself."""
 
-from bandc.problems.by_item.ascent import Relaxation, prove
-from bandc.problems.by_item.lots import Items
-from bandc.problems.by_item.resources import Resources
+from bandc.modelling.problem import FirstBound
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.problem import FirstBound
+from bandc.problems.shared.by_item.ascent import Relaxation, prove
+from bandc.problems.shared.by_item.lots import Items
+from bandc.problems.shared.by_item.resources import Resources
 
 _LARGE = 2000
 """Succession columns from which the root's LPs take much longer than this bound."""

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from bandc.problems.checking import Activity, Check, Ledger
+from bandc.modelling.ledger import Activity, Check, Ledger
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.schedule import start_of
-from bandc.problems.plan import Plan, Step
 from separators import tolerances
 
 

@@ -8,13 +8,13 @@ from annotated_types import Ge, Le
 
 from bandc._settings import Count, Natural
 from bandc.engine.clock import Clock
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.flowshop.checker import check
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.lot_sizing import Lots, size_lots
 from bandc.problems.flowshop.overlap import FEWEST_SAMPLES, estimate_xi, overlap
 from bandc.problems.flowshop.rules import Jobs, Merging, Rule, scheduled
 from bandc.problems.flowshop.schedule import completions, plan_of
-from bandc.problems.problem import Context, MethodFailedError
 from separators import tolerances
 from separators.arrays import Floats, Ints
 

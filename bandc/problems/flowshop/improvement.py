@@ -6,9 +6,9 @@ import numpy as np
 
 from bandc import _limits
 from bandc.engine.clock import Clock
+from bandc.modelling.plan import Plan
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.schedule import completions, counts_of, plan_of, sequences_of, walk
-from bandc.problems.plan import Plan
 from bandc.structure.effort import cooled
 from separators.arrays import Ints
 

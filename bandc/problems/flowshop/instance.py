@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from bandc.problems.fields import FieldError, declare
-from bandc.problems.instance import Instance
+from bandc.modelling.fields import FieldError, declare
+from bandc.modelling.instance import Instance
 from separators import tolerances
 from separators.arrays import Floats
 

@@ -11,17 +11,17 @@ import numpy as np
 
 from bandc import _limits
 from bandc.engine.family import Family
+from bandc.modelling.builder import Builder, Model, assign
+from bandc.modelling.lots import any_lot
+from bandc.modelling.p_max import PMax, per_item
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, Formulation, MethodFailedError
+from bandc.modelling.stock import stock_balance
 from bandc.problems.flowshop.hierarchical import hierarchical
 from bandc.problems.flowshop.improvement import Improver, too_many_successions
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.rounding import rounded
 from bandc.problems.flowshop.schedule import EMPTY, counts_of, plan_of, sequences_of, walk
-from bandc.problems.lots import any_lot
-from bandc.problems.model import Builder, Model, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, Formulation, MethodFailedError
-from bandc.problems.stock import stock_balance
-from bandc.problems.windows import PMax, per_item
 from separators import Subtour
 from separators.arrays import ABSENT, Floats, Ints, values
 from separators.backlog import BacklogLS, BacklogWagnerWhitin

@@ -9,13 +9,13 @@ from bandc import _limits
 from bandc.engine.clock import Clock, Stop
 from bandc.engine.statistics import relative_gap
 from bandc.errors import InputError
+from bandc.modelling.instance import Instance
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems import registry
 from bandc.problems.flowshop.checker import check
 from bandc.problems.flowshop.improvement import Improver, too_many_successions
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.schedule import plan_of
-from bandc.problems.instance import Instance
-from bandc.problems.problem import Context, MethodFailedError
 from separators.arrays import Floats, Ints
 
 _COOLINGS = 6

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.plan import Plan, Step
 from separators.arrays import Floats, Ints
 
 EMPTY = -1

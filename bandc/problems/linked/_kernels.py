@@ -7,8 +7,8 @@ further items that a bucket makes. Quantities are in machine time.
 import numpy as np
 from numpy.random import randint
 
+from separators._compiler.jit import inner, kernel
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inner, kernel
 
 Data = tuple[Floats, Floats, Floats, Floats, Floats, int]
 """Demand, holding cost up to the bucket, and setup cost, all bucket x item; then the setup times,

@@ -7,10 +7,10 @@ is left is that a lot needs a setup or a carried one.
 
 import numpy as np
 
-from bandc.problems.by_item.ascent import Priced, Relaxation, prove
-from bandc.problems.by_item.lots import WORK, Items, price_of_time
+from bandc.modelling.problem import FirstBound
 from bandc.problems.linked.instance import LinkedInstance, first_state, parts, single_setup
-from bandc.problems.problem import FirstBound
+from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
+from bandc.problems.shared.by_item.lots import WORK, Items, price_of_time
 from separators.arrays import Floats
 
 _LARGE = 700

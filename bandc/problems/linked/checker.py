@@ -1,8 +1,8 @@
 """The checker of ``clspl`` and ``plsp``."""
 
-from bandc.problems.checking import Check, Ledger
+from bandc.modelling.ledger import Check, Ledger
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.linked.instance import LinkedInstance, first_state, parts, single_setup
-from bandc.problems.plan import Plan, Step
 
 
 def check(instance: LinkedInstance, plan: Plan) -> Check:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Model
+from bandc.modelling.p_max import PMax, per_item
 from bandc.problems.linked.instance import LinkedInstance, parts
 from bandc.problems.mir import mir
-from bandc.problems.model import Model
-from bandc.problems.windows import PMax, per_item
 from bandc.structure import GENERAL
 from separators import LS, WagnerWhitin
 from separators.arrays import Ints

@@ -10,7 +10,12 @@ Stock is balanced by the period, because no demand or holding cost arises within
 
 import numpy as np
 
-from bandc.problems.counts import count_setups, encode_counts
+from bandc.modelling.builder import Builder, Model, assign
+from bandc.modelling.counts import count_setups, encode_counts
+from bandc.modelling.lots import any_lot
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context
+from bandc.modelling.stock import item_unit, remaining_demand, stock_balance
 from bandc.problems.linked.instance import (
     NOTHING,
     LinkedInstance,
@@ -20,11 +25,6 @@ from bandc.problems.linked.instance import (
     single_setup,
 )
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
-from bandc.problems.lots import any_lot
-from bandc.problems.model import Builder, Model, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context
-from bandc.problems.stock import item_unit, remaining_demand, stock_balance
 from separators import tolerances
 from separators.arrays import ABSENT, Floats
 

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from bandc._settings import Positive
-from bandc.problems import cooling
+from bandc.modelling.builder import Model
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.linked.backward import backward
 from bandc.problems.linked.instance import (
     LinkedInstance,
@@ -18,9 +20,7 @@ from bandc.problems.linked.instance import (
 )
 from bandc.problems.linked.linking import linked_lots
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
-from bandc.problems.model import Model
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, MethodFailedError
+from bandc.problems.shared import cooling
 from separators import tolerances
 from separators.arrays import Floats
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc import _limits
-from bandc.problems.fields import FieldError, declare
-from bandc.problems.instance import Instance
+from bandc.modelling.fields import FieldError, declare
+from bandc.modelling.instance import Instance
 from separators.arrays import Floats
 
 NOTHING = -1

@@ -8,7 +8,12 @@ front, for the start, and ``state`` names the same columns: y of the bucket befo
 import numpy as np
 
 from bandc.engine.family import Family
-from bandc.problems.instance import Instance
+from bandc.modelling.builder import Builder, Model, Term, assign
+from bandc.modelling.instance import Instance
+from bandc.modelling.p_max import PMax, per_item
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context, Formulation
+from bandc.modelling.stock import item_unit, stock_balance, unavoidable_holding_cost
 from bandc.problems.linked.instance import (
     NOTHING,
     LinkedInstance,
@@ -19,11 +24,6 @@ from bandc.problems.linked.instance import (
     single_setup,
 )
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
-from bandc.problems.model import Builder, Model, Term, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context, Formulation
-from bandc.problems.stock import item_unit, stock_balance, unavoidable_holding_cost
-from bandc.problems.windows import PMax, per_item
 from separators import WagnerWhitin, tolerances
 from separators.arrays import Floats, Ints
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from bandc.modelling.problem import Formulation, Problem
 from bandc.problems.linked import checker, cuts, formulation, heuristics
 from bandc.problems.linked.bound import FIRST_BOUND
 from bandc.problems.linked.generator import kaczmarczyk
 from bandc.problems.linked.instance import LinkedInstance, PlspInstance, load, too_many_setups
 from bandc.problems.linked.printed import PRINTED
-from bandc.problems.problem import Formulation, Problem
 
 STANDARD = Formulation(
     formulation.build,

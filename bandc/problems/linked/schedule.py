@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.linked.instance import (
     NOTHING,
     LinkedInstance,
@@ -11,7 +12,6 @@ from bandc.problems.linked.instance import (
     parts,
     single_setup,
 )
-from bandc.problems.plan import Plan, Step
 from separators.arrays import Bools, Floats, Ints
 
 

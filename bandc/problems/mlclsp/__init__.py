@@ -1,8 +1,8 @@
 """Multi-level capacitated lot sizing: items that are made of each other, on several resources."""
 
+from bandc.modelling.problem import Formulation, Problem
 from bandc.problems.mlclsp import checker, cuts, formulations, heuristics, infeasibility, instance
 from bandc.problems.mlclsp.generator import tempelmeier_derstroff
-from bandc.problems.problem import Formulation, Problem
 
 PROBLEM = Problem(
     instance=instance.MlclspInstance,

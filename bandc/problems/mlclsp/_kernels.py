@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import randint, random
 
+from separators._compiler.jit import inlined, kernel, leaf
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inlined, kernel, leaf
 from separators.tolerances import ROUNDING
 
 _FOLLOW, _ROTATE, _SHIFT, _MERGE = 0.25, 0.5, 0.75, 0.9

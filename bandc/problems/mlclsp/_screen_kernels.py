@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bandc.problems.mlclsp._kernels import Links
+from separators._compiler.jit import inlined, kernel
 from separators.arrays import Bools, Floats, Ints
-from separators.jit import inlined, kernel
 
 _OVERSHOOT = 0.005
 """Steps aim this share above the cutoff, so that they pass it and do not creep up to it."""

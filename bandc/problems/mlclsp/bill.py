@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from bandc.problems.fields import FieldError
+from bandc.modelling.fields import FieldError
 from separators.arrays import Floats, Ints
 
 

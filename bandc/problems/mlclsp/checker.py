@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bandc.problems.checking import Activity, Check, Ledger
+from bandc.modelling.ledger import Activity, Check, Ledger
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.mlclsp.echelon import external_demand, requirements, smallest_need
 from bandc.problems.mlclsp.instance import (
     MlclspInstance,
@@ -12,7 +13,6 @@ from bandc.problems.mlclsp.instance import (
     may_owe,
     top_down,
 )
-from bandc.problems.plan import Plan, Step
 from separators import tolerances
 from separators.arrays import ABSENT, Bools, Floats
 

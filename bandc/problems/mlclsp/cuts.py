@@ -14,12 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc.engine.family import Family
+from bandc.modelling.builder import Model
+from bandc.modelling.p_max import PMax, per_item
 from bandc.problems.mlclsp.echelon import certain_stock, requirements
 from bandc.problems.mlclsp.forced_stock import forced_stock
 from bandc.problems.mlclsp.formulations import switches
 from bandc.problems.mlclsp.instance import MlclspInstance, lead_times, top_down
-from bandc.problems.model import Model
-from bandc.problems.windows import PMax, per_item
 from bandc.structure import GENERAL
 from separators import LS, Separator, WagnerWhitin, tolerances
 from separators.arrays import ABSENT, Floats, Ints

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bandc.modelling.builder import Builder, Model, Term, assign
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Context
 from bandc.problems.clsp.plan import from_plan
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import (
@@ -29,9 +32,6 @@ from bandc.problems.mlclsp.instance import (
 )
 from bandc.problems.mlclsp.lot_bounds import any_lot, fitting_lot, useful_lot
 from bandc.problems.mlclsp.trimming import trimmed
-from bandc.problems.model import Builder, Model, Term, assign
-from bandc.problems.plan import Plan
-from bandc.problems.problem import Context
 from separators import tolerances
 from separators.arrays import ABSENT, Bools, Floats, Ints, values
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from bandc._settings import Positive
 from bandc.engine.clock import Clock
+from bandc.modelling.builder import Model
+from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.clsp.plan import from_plan
 from bandc.problems.mlclsp import breeding, late_lots, priced_walk
 from bandc.problems.mlclsp.backward import backward_lots
@@ -14,8 +16,6 @@ from bandc.problems.mlclsp.echelon import external_demand, firm_demand, requirem
 from bandc.problems.mlclsp.formulations import switches
 from bandc.problems.mlclsp.instance import MlclspInstance, may_owe
 from bandc.problems.mlclsp.patterns import PatternLp, groups, pattern_of
-from bandc.problems.model import Model
-from bandc.problems.problem import Context, MethodFailedError
 from bandc.structure.effort import Effort
 from separators import tolerances
 from separators.arrays import Bools, Floats, values

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from bandc import _limits
-from bandc.problems.fields import FieldError, declare, declare_axis
-from bandc.problems.instance import Instance
+from bandc.modelling.fields import FieldError, declare, declare_axis
+from bandc.modelling.instance import Instance
 from bandc.problems.mlclsp.bill import parents_first
 from separators.arrays import ABSENT, Bools, Floats, Ints
 

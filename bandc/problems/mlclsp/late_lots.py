@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from bandc.modelling.problem import Context
 from bandc.problems.mlclsp._kernels import Data, Relations, State, anneal, links_of
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import external_demand, requirements
@@ -15,7 +16,6 @@ from bandc.problems.mlclsp.instance import (
     uses,
 )
 from bandc.problems.mlclsp.patterns import between, groups, rivalry
-from bandc.problems.problem import Context
 from bandc.structure.effort import Effort, cooled
 from separators.arrays import Bools, Floats, Ints
 

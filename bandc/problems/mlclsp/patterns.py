@@ -11,11 +11,11 @@ from bandc.engine.lp.choice import make_lp
 from bandc.engine.lp.protocol import Outcome
 from bandc.engine.matrix import scaled
 from bandc.engine.pool import Pool
+from bandc.modelling.builder import Builder
 from bandc.problems.mlclsp.bill import explosion
 from bandc.problems.mlclsp.formulations import build_flows, costly_families, costly_items
 from bandc.problems.mlclsp.instance import MlclspInstance, family_of, top_down, uses
 from bandc.problems.mlclsp.screen import Screen, can_screen
-from bandc.problems.model import Builder
 from separators import tolerances
 from separators.arrays import ABSENT, Bools, Floats, Ints, values
 

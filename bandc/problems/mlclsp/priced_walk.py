@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 
+from bandc.modelling.problem import Context
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.patterns import PatternLp, kinship, pattern_of, rivalry
-from bandc.problems.problem import Context
 from bandc.structure.effort import Effort
 from bandc.structure.walk import Walk
 from separators.arrays import Bools

@@ -7,8 +7,8 @@ import numpy as np
 from bandc.problems.plsp._price_kernels import OFF, ON
 from bandc.problems.plsp.machine import Machine
 from bandc.problems.plsp.prices import Estimates
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
-from separators.jit import kernel, leaf
 
 _RIVALS = 1500
 """A label is compared with so many of the kept ones, those nearest in cost."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bandc.problems.plsp.machine import Machine
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
-from separators.jit import kernel, leaf
 
 OFF, ON = 0, 1
 """Whether the machine is set up for the item."""

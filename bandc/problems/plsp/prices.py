@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandc.problems.by_item.ascent import Priced, Relaxation, prove
+from bandc.modelling.problem import Context
 from bandc.problems.plsp._price_kernels import TIME, Tables, cheapest_schedules
 from bandc.problems.plsp.machine import Machine
-from bandc.problems.problem import Context
+from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators import tolerances
 from separators.arrays import Floats
 

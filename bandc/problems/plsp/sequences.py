@@ -12,6 +12,10 @@ from functools import partial
 import numpy as np
 
 from bandc.engine.clock import Clock, Stop
+from bandc.modelling.builder import Builder
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import Algorithm, Context, Formulation
+from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.linked import formulation
 from bandc.problems.linked.instance import (
     NOTHING,
@@ -22,11 +26,7 @@ from bandc.problems.linked.instance import (
 )
 from bandc.problems.linked.problem import STANDARD
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
-from bandc.problems.model import Builder
-from bandc.problems.plan import Plan
 from bandc.problems.plsp.machine import machine_of
-from bandc.problems.problem import Algorithm, Context, Formulation
-from bandc.problems.stock import unavoidable_holding_cost
 from separators import tolerances
 from separators.arrays import Bools, Floats, Ints
 

@@ -9,8 +9,8 @@ import pytest
 import bandc
 from bandc.engine.clock import Clock
 from bandc.engine.engines import ENGINES
+from bandc.modelling.builder import Builder, Model
 from bandc.problems import registry
-from bandc.problems.model import Builder, Model
 from bandc.testing import check_separator
 from tests.support import EXPECTED, assert_expected, case
 

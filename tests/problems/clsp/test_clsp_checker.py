@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import bandc
+from bandc.modelling.plan import Plan, Step
 from bandc.problems.clsp.plan import to_plan
-from bandc.problems.plan import Plan, Step
 from tests.problems.clsp.truth import plans, tiny
 
 BASE = {"demand": [[2, 3], [0, 1]], "holding_cost": 1, "setup_cost": 10}

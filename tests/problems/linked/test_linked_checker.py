@@ -1,7 +1,7 @@
 import pytest
 
 import bandc
-from bandc.problems.plan import Plan, Step
+from bandc.modelling.plan import Plan, Step
 
 BASE = {"demand": [[1, 1], [0, 1], [0, 0]], "holding_cost": 1, "setup_cost": 10, "capacity": 4}
 

@@ -30,7 +30,7 @@ from bandc.engine.lp.simplex.state import (
     Factor,
     Working,
 )
-from separators.jit import leaf
+from separators._compiler.jit import leaf
 
 _PIVOT = 1e-8
 """A smaller entry of the pivot row is no candidate."""

@@ -2,7 +2,7 @@
 
 from bandc.engine.lp.simplex.native import Indices
 from bandc.engine.lp.simplex.state import DONE, NONE, Elimination, Factor, Lines, Triples, Working
-from separators.jit import leaf
+from separators._compiler.jit import leaf
 
 _LEFT = DONE // 2
 """A line with a smaller count has not been pivoted on."""

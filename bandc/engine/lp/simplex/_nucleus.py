@@ -4,7 +4,7 @@ The rows hold the values, and the columns only say in which rows they have an en
 """
 
 from bandc.engine.lp.simplex.state import DONE, NONE, TINY, Elimination, Factor, Lines
-from separators.jit import leaf
+from separators._compiler.jit import leaf
 
 _SINGULAR = 1e-9
 _THRESHOLD = 0.1

@@ -5,7 +5,7 @@ import math
 from bandc.engine.lp.certificate import NOISE, REACH, ZERO
 from bandc.engine.lp.simplex.native import tail
 from bandc.engine.lp.simplex.state import NONE, Given, Working
-from separators.jit import leaf
+from separators._compiler.jit import leaf
 
 
 @leaf

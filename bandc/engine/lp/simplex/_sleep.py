@@ -7,7 +7,7 @@ lower bounds, where they cost no time. A proof prices all columns, so none can m
 import math
 
 from bandc.engine.lp.simplex.state import NONE, Given
-from separators.jit import leaf
+from separators._compiler.jit import leaf
 
 _DEAR = 0.4
 """A column sleeps if its reduced cost of late is above this share of the mean positive one."""

@@ -54,8 +54,8 @@ from bandc.engine.lp.simplex.state import (
     Simplex,
     Working,
 )
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats
-from separators.jit import kernel, leaf
 from separators.tolerances import LP_FEASIBILITY, PLAN_FEASIBILITY
 
 SOLVE, PROBE, INVERT, DROP = range(4)

@@ -9,8 +9,8 @@ import math
 
 from bandc.engine.lp.simplex.native import BLOCK, Indices, Quads, list_block
 from bandc.engine.lp.simplex.state import NONE, TINY, Chains, Factor, Vectors
+from separators._compiler.jit import leaf
 from separators.arrays import Floats
-from separators.jit import leaf
 
 
 @leaf

@@ -7,7 +7,7 @@ from bandc.engine.lp.simplex._dual import exact_weight
 from bandc.engine.lp.simplex._sleep import dear_price
 from bandc.engine.lp.simplex._triangular import chain
 from bandc.engine.lp.simplex.state import NONE, Factor, Given, Working
-from separators.jit import leaf
+from separators._compiler.jit import leaf
 
 _EXACT_WORK = 15_000_000
 """New rows get exact pricing weights until these have taken so much work, and then estimates."""

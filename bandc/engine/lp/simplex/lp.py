@@ -23,8 +23,8 @@ from bandc.engine.lp.simplex.state import (
 )
 from bandc.engine.matrix import Matrix, Rows
 from bandc.engine.pool import Pool
+from separators._compiler.jit import is_compiled
 from separators.arrays import Floats, Ints
-from separators.jit import is_compiled
 
 _PATIENT = 45.0
 """With fewer seconds left, HiGHS stands in while the simplex is first compiled."""

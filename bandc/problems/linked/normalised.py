@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan
 from bandc.problems.linked.instance import at_period_ends, parts
-from bandc.problems.plan import Plan
 from bandc.problems.registry import check
 from separators.arrays import Floats
 

@@ -7,10 +7,10 @@ can usually leave it out. ``min_lot`` may force one, and so may a user's own rul
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandc.problems.fields import FieldError
-from bandc.problems.instance import Instance
-from bandc.problems.model import Builder
-from bandc.problems.stock import item_unit, remaining_demand, unavoidable_holding_cost
+from bandc.modelling.builder import Builder
+from bandc.modelling.fields import FieldError
+from bandc.modelling.instance import Instance
+from bandc.modelling.stock import item_unit, remaining_demand, unavoidable_holding_cost
 from separators import tolerances
 from separators.arrays import Floats
 

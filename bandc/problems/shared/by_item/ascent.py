@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandc.problems.cooling import geometric
-from bandc.problems.problem import Context
+from bandc.modelling.problem import Context
+from bandc.problems.shared.cooling import geometric
 from separators import tolerances
 from separators.arrays import Floats
 

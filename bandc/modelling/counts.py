@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bandc.problems.model import Builder, Model, assign
+from bandc.modelling.builder import Builder, Model, assign
 from separators.arrays import ABSENT, Bools, Floats, Ints
 
 

@@ -4,7 +4,7 @@ Each entry is one file, named by a hash of all that went into it, and checked be
 
 Numba's own cache keeps old code when a callee in another file changes, and it has no public way to
 put another in its place. So this sets ``Dispatcher._cache``, and uses ``CompileResult._reduce`` and
-``_rebuild``. These are private, as is what ``_leaves.py`` uses: hence the ceiling in ``setup.cfg``.
+``_rebuild``. These are private, as is what ``leaves.py`` uses: hence the ceiling in ``setup.cfg``.
 """
 
 import fcntl
@@ -33,7 +33,7 @@ def folders() -> list[Path]:
         first = [Path(config.CACHE_DIR, "bandc")]
     else:
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        first = [Path(__file__).parent / "__pycache__" / "kernels", Path(home, "bandc")]
+        first = [Path(__file__).parents[1] / "__pycache__" / "kernels", Path(home, "bandc")]
     with suppress(OSError):
         last = Path(tempfile.gettempdir(), f"bandc-{os.getuid()}")
         # Anyone can make that folder first, and its files are code.

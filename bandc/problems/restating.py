@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from bandc.errors import InputError
+from bandc.modelling.fields import FieldError
+from bandc.modelling.instance import Instance
 from bandc.problems import registry
-from bandc.problems.fields import FieldError
-from bandc.problems.instance import Instance
 
 SIBLINGS = ("clsp", "clspl", "plsp", "clsd")
 """The problems whose fields of the same name mean the same."""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
-from separators.jit import kernel, leaf
 
 _NO_LOT = -1
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 
 Feasible = Callable[[Any], bool | None]
 """Solves a variant briefly; None if that does not tell."""

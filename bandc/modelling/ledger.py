@@ -11,8 +11,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandc.problems.instance import Instance
-from bandc.problems.plan import Plan, Step
+from bandc.modelling.instance import Instance
+from bandc.modelling.plan import Plan, Step
 from separators import tolerances
 from separators.arrays import Floats
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from bandc.errors import InputError, unknown
-from bandc.problems.fields import finite_number
+from bandc.modelling.fields import finite_number
 
 
 @dataclass(frozen=True)

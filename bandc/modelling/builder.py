@@ -16,7 +16,7 @@ from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.errors import InputError, unknown
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 from separators.arrays import ABSENT, Floats, Ints
 
 InstanceT = TypeVar("InstanceT", bound=Instance)

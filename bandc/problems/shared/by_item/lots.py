@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bandc.problems.instance import Instance
-from bandc.problems.stock import unavoidable_holding_cost
+from bandc.modelling.instance import Instance
+from bandc.modelling.stock import unavoidable_holding_cost
 from separators.arrays import Floats
 from separators.deadline import check_deadline
 
@@ -32,7 +32,13 @@ class Items:
         ``setup`` and ``unit`` are the costs of a lot, item x period x source, and not negative. A
         source is one way to make the item, such as a machine. An infinite setup cost closes it.
         """
-        from bandc.problems.by_item._kernels import ITEM, TOTAL, Costs, cheapest_lots, progress
+        from bandc.problems.shared.by_item._kernels import (
+            ITEM,
+            TOTAL,
+            Costs,
+            cheapest_lots,
+            progress,
+        )
 
         given = setup, unit, weight * self._holding, weight * self._backlog + self._forbidden
         lots, state = np.zeros(setup.shape), progress(*setup.shape[1:])

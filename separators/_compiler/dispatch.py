@@ -12,9 +12,9 @@ import numba
 import numpy as np
 from numba.core import event
 
-from separators._cache import Cache
-from separators._leaves import leaf_dispatcher
-from separators.loading import current_meter
+from separators._compiler.cache import Cache
+from separators._compiler.leaves import leaf_dispatcher
+from separators._compiler.loading import current_meter
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")

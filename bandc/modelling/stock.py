@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandc.problems.instance import Instance
-from bandc.problems.model import Builder, Term
+from bandc.modelling.builder import Builder, Term
+from bandc.modelling.instance import Instance
 from separators.arrays import Floats, Ints
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bandc.problems.fields import Axes, Field, Names
+from bandc.modelling.fields import Axes, Field, Names
 
 _ROWS, _COLUMNS = 25, 20
 _CELL = "padding:2px 8px;text-align:"

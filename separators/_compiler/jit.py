@@ -20,12 +20,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from separators._compiler.loading import loading
 from separators.deadline import deadline_check
-from separators.loading import loading
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _POLL = 0.02
-_MAIN = "import sys; from separators.jit import _compile; _compile(*sys.argv[1:])"
+_MAIN = "import sys; from separators._compiler.jit import _compile; _compile(*sys.argv[1:])"
 _PATIENCE = 0.5
 """Seconds for which a light kernel runs as plain Python: about half of what compiling it takes."""
 _LIGHT_CELLS = 200_000
@@ -93,7 +93,7 @@ class _Kernel:
 
     @property
     def dispatcher(self) -> Any:
-        from separators._compiling import dispatcher_of
+        from separators._compiler.dispatch import dispatcher_of
 
         return dispatcher_of(self._function)
 
@@ -113,10 +113,10 @@ class _Kernel:
         if self._compiler is not None:
             return self._compiler.poll() is not None
         with loading():
-            from separators import _cache, _compiling
+            from separators._compiler import cache, dispatch
 
-            signature = _compiling.signature_of(arguments)
-            if _compiling.load(self.dispatcher, signature) or not _cache.written_folder():
+            signature = dispatch.signature_of(arguments)
+            if dispatch.load(self.dispatcher, signature) or not cache.written_folder():
                 self._run = self.dispatcher
                 return True
             place = (self._function.__module__, self._function.__name__)
@@ -148,9 +148,9 @@ class _LightKernel(_Kernel):
         if _insisting.get() or "pytest_benchmark" in sys.modules:
             return False
         if self._interpreted is None:
-            from separators import _compiling
+            from separators._compiler import dispatch
 
-            cached = _compiling.load(self.dispatcher, _compiling.signature_of(arguments))
+            cached = dispatch.load(self.dispatcher, dispatch.signature_of(arguments))
             self._interpreted = _PATIENCE if cached else 0.0
         return self._interpreted < _PATIENCE and _cells(arguments) <= _LIGHT_CELLS
 
@@ -168,8 +168,8 @@ def _cells(value: Any) -> int:
 
 def _compile(module: str, name: str, signature: str) -> None:
     """Fill the cache for another process. Of several that ask at once, one does the work."""
-    from separators import _cache
+    from separators._compiler import cache
 
     dispatcher = getattr(importlib.import_module(module), name).dispatcher
-    with _cache.turn(f"{module}.{name}"):
+    with cache.turn(f"{module}.{name}"):
         dispatcher.compile(pickle.loads(bytes.fromhex(signature)))

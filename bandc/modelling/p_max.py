@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from bandc._settings import Natural
 from bandc.errors import InputError
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
 
 
 class _FromText:

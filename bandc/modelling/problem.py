@@ -6,10 +6,10 @@ from typing import Any, Protocol
 
 from bandc.engine.clock import Clock
 from bandc.engine.family import Family
-from bandc.problems.checking import Check
-from bandc.problems.instance import Instance
-from bandc.problems.model import Builder, Model
-from bandc.problems.plan import Plan
+from bandc.modelling.builder import Builder, Model
+from bandc.modelling.instance import Instance
+from bandc.modelling.ledger import Check
+from bandc.modelling.plan import Plan
 from separators.arrays import Floats
 
 
@@ -88,7 +88,7 @@ class FirstBound:
     """A bound that needs no LP, for instances whose root takes long. It follows the first plans.
 
     It is left out where an option speaks of formulations, engines, separators or the tree, so that
-    it blurs no comparison. ``problems.by_item`` has the parts of a decomposition by item.
+    it blurs no comparison. ``shared.by_item`` has the parts of a decomposition by item.
     """
 
     prove: Callable[[Any, Context], object]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.problems.by_item.ascent import Priced, Relaxation
-from bandc.problems.by_item.lots import WORK, Items, price_of_time
-from bandc.problems.instance import Instance
+from bandc.modelling.instance import Instance
+from bandc.problems.shared.by_item.ascent import Priced, Relaxation
+from bandc.problems.shared.by_item.lots import WORK, Items, price_of_time
 from separators.arrays import Bools, Floats
 
 

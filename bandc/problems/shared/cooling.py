@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.problems.instance import Instance
-from bandc.problems.problem import Context
+from bandc.modelling.instance import Instance
+from bandc.modelling.problem import Context
 from bandc.structure.effort import cooled
 from separators.arrays import Floats
 

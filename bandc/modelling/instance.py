@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from bandc.errors import unknown
-from bandc.problems.fields import (
+from bandc.modelling.fields import (
     Axis,
     Field,
     FieldError,
@@ -21,7 +21,7 @@ from bandc.problems.fields import (
     normalise,
     shortest,
 )
-from bandc.problems.notebook import instance_html
+from bandc.modelling.notebook import instance_html
 from separators import tolerances
 from separators.arrays import Floats
 
