@@ -1,6 +1,6 @@
 """Write ``docs/reference.md`` from the public names' signatures and docstrings.
 
-python -m manual.reference [--check]
+python docs/site/reference.py [--check]
 """
 
 import re
@@ -11,13 +11,13 @@ from typing import Any
 
 import griffe
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "reference.md"
 MODULES = ("bandc", "bandc.modelling", "bandc.testing", "bandc.study", "bandc.plots", "separators")
 _HEAD = """# Python reference
 
 Every public name, with its signature. [Solving from Python](python.md) has the options.
-`python -m manual.reference` writes this page from the docstrings.
+`python docs/site/reference.py` writes this page from the docstrings.
 """
 _WIDTH = 88
 _Kind = griffe.ParameterKind
@@ -111,4 +111,4 @@ if __name__ == "__main__":
     if "--check" not in sys.argv:
         PAGE.write_text(page())
     elif PAGE.read_text() != page():
-        sys.exit(f"{PAGE.name} is out of date; run: python -m manual.reference")
+        sys.exit(f"{PAGE.name} is out of date; run: python docs/site/reference.py")

@@ -1,4 +1,4 @@
-"""Build the manual as a site in ``build/site``: python -m manual
+"""Build the manual as a site in ``build/site``: python docs/site/build.py
 
 The README is its first page, and the examples are pages too. Formulas become MathML, which
 browsers draw themselves, so the site needs no network.
@@ -15,7 +15,7 @@ from pathlib import Path
 from latex2mathml.converter import convert
 
 HERE = Path(__file__).parent
-ROOT = HERE.parent
+ROOT = HERE.parents[1]
 BUILD = ROOT / "build"
 _EXAMPLE = re.compile(r"\]\((?:\.\./)?((?:\.\./)*examples/[\w.]+)\)")
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
@@ -25,7 +25,7 @@ _DISPLAY = {"span": "inline", "div": "block"}
 
 def gather(pages: Path) -> None:
     shutil.rmtree(pages, ignore_errors=True)
-    shutil.copytree(ROOT / "docs", pages)
+    shutil.copytree(HERE.parent, pages, ignore=shutil.ignore_patterns(HERE.name))
     for file in (HERE / "site.css", ROOT / "CITATION.cff"):
         shutil.copy(file, pages)
     for source, name in (("README.md", "index.md"), ("CHANGELOG.md", "CHANGELOG.md")):

@@ -1,1 +1,0 @@
-"""The tools that make a site of the pages in ``docs``; not installed."""
