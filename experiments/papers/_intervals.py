@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-
-from bandc.problems.flowshop.overlap import student_quantile
+from scipy.special import stdtrit
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Mean:
         if (count := len(self.sample)) < 2:
             return math.nan
         error = float(np.std(self.sample, ddof=1)) * math.sqrt(1 / count + 1 / self.theirs)
-        return student_quantile(count - 1) * error + 0.5 * 10.0**-self.digits
+        return float(stdtrit(count - 1, 0.975)) * error + 0.5 * 10.0**-self.digits
 
     @property
     def holds(self) -> bool:

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.special import stdtrit
 
 import bandc
-from bandc.problems.flowshop.overlap import student_quantile
 from bandc.solving.request import separators_of
 from bandc.solving.roots import build
 from experiments.papers import _almada_lobo_figures as paper
@@ -279,7 +279,7 @@ def _growth(seconds: dict[tuple[int, int], float]) -> list[str]:
     errors = np.sqrt(np.diag(np.linalg.inv(design.T @ design)) * squares / freedom)
     return [
         f"{math.exp(slope):.2f} ({math.exp(slope - half):.2f} to {math.exp(slope + half):.2f})"
-        for slope, half in zip(slopes[1:], student_quantile(freedom) * errors[1:], strict=True)
+        for slope, half in zip(slopes[1:], stdtrit(freedom, 0.975) * errors[1:], strict=True)
     ]
 
 

@@ -9,6 +9,7 @@ from bandc.engine.clock import Clock
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.rules import Jobs, scheduled
 from bandc.problems.flowshop.schedule import makespan, serial_time
+from separators._compiler.loading import loading
 from separators.arrays import Floats, Ints
 
 FEWEST_SAMPLES = 10
@@ -52,17 +53,11 @@ def estimate_xi(
     return mean_with_interval(np.array(ratios))
 
 
-def student_quantile(freedom: int) -> float:
-    """For a 95 % interval. The angle of ``t / sqrt(freedom)`` has a power of cosine as density."""
-    root = math.sqrt(freedom)
-    angles = np.linspace(0, min(math.pi / 2, 10 / root), 10_001)
-    density = np.cos(angles) ** (freedom - 1)
-    area = np.cumsum(density) - (density[0] + density) / 2
-    return root * math.tan(np.interp(0.95 * area[-1], area, angles))
-
-
 def mean_with_interval(sample: Floats) -> Estimate:
     """Student's interval."""
+    with loading():
+        from scipy.special import stdtrit
+
     error = float(sample.std(ddof=1)) / math.sqrt(len(sample))
-    mean, half = float(sample.mean()), student_quantile(len(sample) - 1) * error
+    mean, half = float(sample.mean()), float(stdtrit(len(sample) - 1, 0.975)) * error
     return Estimate(mean, mean - half, mean + half, len(sample))
