@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from bandc import study
-from bandc.study.measures import NODE_SHIFT, TIME_SHIFT
+from bandc.study.reporting.measures import NODE_SHIFT, TIME_SHIFT
 
 SEPARATORS = ("ls", "wagner-whitin", "subtour")
 _PLACES = list(itertools.product(("cbc", "tree"), ("root", "tree")))

@@ -9,8 +9,8 @@ from bandc.cli import terminal
 from bandc.errors import InputError
 
 if TYPE_CHECKING:
-    from bandc.study.design import Design
-    from bandc.study.reporting import Report
+    from bandc.study.defining.design import Design
+    from bandc.study.reporting.page import Report
 
 app = typer.Typer(help="Run a grid of solves, and report on it.", no_args_is_help=True)
 
@@ -40,9 +40,10 @@ def run(
     ] = False,
 ) -> None:
     """Run what the folder does not yet hold, then write the report."""
-    from bandc.study import reporting, running
-    from bandc.study.design import design
-    from bandc.study.progress import ProgressBar
+    from bandc.study.defining.design import design
+    from bandc.study.reporting import page
+    from bandc.study.running.execution import execute
+    from bandc.study.running.progress import ProgressBar
 
     if out is None and not dry_run:
         raise InputError("give a folder for the runs with --out DIR")
@@ -54,16 +55,16 @@ def run(
         return
     try:
         with ProgressBar(planned) as progress:
-            running.execute(planned, out, workers, scheduler, retry_failed, progress)
+            execute(planned, out, workers, scheduler, retry_failed, progress)
     except KeyboardInterrupt:
         terminal.complain("note", f"the finished runs are in {out}; the same command resumes")
         raise
     try:
-        reporting.require_libraries()
+        page.require_libraries()
     except InputError as error:
         terminal.complain("warning", f"the runs are in {out}, but there is no report: {error}")
         return
-    _show(reporting.write_report(out))
+    _show(page.write_report(out))
 
 
 @app.command()
@@ -78,17 +79,18 @@ def report(
     ] = False,
 ) -> None:
     """Write DIR/report.html, and its tables as CSV, Markdown and LaTeX."""
-    from bandc.study.reporting import write_report
+    from bandc.study.reporting.page import write_report
 
     _show(write_report(folder, compare, everything))
 
 
 def _describe(planned: "Design", out: Path | None, workers: int, retry_failed: bool) -> None:
-    from bandc.study import resuming, running, store
-    from bandc.study.progress import duration
+    from bandc.study import store
+    from bandc.study.running.progress import duration, worst_case
+    from bandc.study.running.resuming import pending
 
     stored = store.read(out)[0] if out and (out / store.RUNS).exists() else {}
-    jobs = resuming.pending(planned, stored, retry_failed)
+    jobs = pending(planned, stored, retry_failed)
     arms, instances, seeds = (
         dict.fromkeys(head[name] for head in planned.runs) for name in ("arm", "instance", "seed")
     )
@@ -97,7 +99,7 @@ def _describe(planned: "Design", out: Path | None, workers: int, retry_failed: b
         f"seeds: {len(seeds)}), {len(jobs)} to do."
     )
     terminal.say("\n".join(f"  {arm}" for arm in arms))
-    worst = duration(running.worst_case(jobs, workers))
+    worst = duration(worst_case(jobs, workers))
     terminal.say(f"Worst case, {workers} at a time and each to its time limit: {worst}.")
 
 

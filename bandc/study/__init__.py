@@ -3,8 +3,6 @@
 Public are the names in ``__all__``; the modules are internal.
 """
 
-from bandc.study.reporting import report, table
-from bandc.study.running import run
-from bandc.study.selection import frame
+from bandc.study.api import frame, report, run, table
 
 __all__ = ["frame", "report", "run", "table"]

@@ -14,6 +14,8 @@ import bandc
 import separators
 
 LIBRARIES = ("mip", "cbcbox", "highspy", "numpy", "numba", "networkx")
+_OUTSIDE_RUNS = ("cli/", "inventories/", "plots/", "study/reporting/", "testing/")
+"""The folders whose code no run calls. Any other may decide a result."""
 
 
 def digest(*parts: Any) -> str:
@@ -28,14 +30,11 @@ def content_digest(content: bytes) -> str:
 
 def versions() -> dict[str, str]:
     """Return the versions of all that decides a result. ``source`` is a hash of our own part."""
-    package = Path(bandc.__file__).parent
-    folders = [
-        package / name for name in ("engine", "modelling", "problems", "solving", "structure")
-    ]
     source = hashlib.sha256()
-    for folder in (*folders, Path(separators.__file__).parent):
+    for folder in (Path(bandc.__file__).parent, Path(separators.__file__).parent):
         for path in sorted(folder.rglob("*.py")):
-            source.update(path.read_bytes())
+            if not path.relative_to(folder).as_posix().startswith(_OUTSIDE_RUNS):
+                source.update(path.read_bytes())
     found = {
         "bandc": bandc.__version__,
         "source": source.hexdigest()[:12],

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from bandc.study.tables import is_known
+from bandc.study.reporting.markup import is_known
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

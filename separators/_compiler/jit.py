@@ -13,7 +13,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import update_wrapper
 from typing import Any, TypeVar, cast
@@ -31,6 +31,11 @@ _PATIENCE = 0.5
 _LIGHT_CELLS = 200_000
 """With larger arrays, a single call as plain Python could take longer than that."""
 _insisting: ContextVar[bool] = ContextVar("insisting", default=False)
+_kernels: "dict[tuple[str, str], _Kernel]" = {}
+"""By module and name."""
+
+Specialisation = tuple[tuple[str, str], Any]
+"""A kernel's module and name, and a signature that it was compiled for."""
 
 
 def inner(function: _Function) -> _Function:
@@ -83,13 +88,36 @@ def is_compiled(function: Callable[..., Any], *arguments: Any) -> bool:
     return cast(_Kernel, function).poll(arguments)
 
 
+def compilers() -> list[subprocess.Popen[bytes]]:
+    """Return the processes that were started to compile a kernel, running or not."""
+    return [each.compiler for each in _kernels.values() if each.compiler is not None]
+
+
+def loaded_kernels() -> set[Specialisation]:
+    """Return the compiled code that this process has called."""
+    return {
+        (place, signature)
+        for place, each in _kernels.items()
+        if each.compiled is not None
+        for signature in getattr(each.compiled, "signatures", ())
+    }
+
+
+def load_kernels(specialisations: set[Specialisation]) -> None:
+    """Load what another process has called, without calling it."""
+    for place, signature in specialisations:
+        with suppress(Exception):  # it only saves a later solve some start-up
+            _kernels[place].dispatcher.compile(signature)
+
+
 class _Kernel:
     """Under a time limit, compiles in another process, which fills the cache even if we leave."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._run: Callable[..., Any] | None = None
-        self._compiler: subprocess.Popen[bytes] | None = None
+        self.compiled: Callable[..., Any] | None = None
+        self.compiler: subprocess.Popen[bytes] | None = None
+        _kernels[function.__module__, function.__name__] = self
 
     @property
     def dispatcher(self) -> Any:
@@ -98,29 +126,29 @@ class _Kernel:
         return dispatcher_of(self._function)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._run is None:
+        if self.compiled is None:
             with loading():
                 check = deadline_check.get()
                 while check is not None and not self.poll(arguments):
                     check()
                     time.sleep(_POLL)
-                self._run = self.dispatcher
-        return self._run(*arguments)
+                self.compiled = self.dispatcher
+        return self.compiled(*arguments)
 
     def poll(self, arguments: tuple[Any, ...]) -> bool:
-        if self._run is not None:
+        if self.compiled is not None:
             return True
-        if self._compiler is not None:
-            return self._compiler.poll() is not None
+        if self.compiler is not None:
+            return self.compiler.poll() is not None
         with loading():
             from separators._compiler import cache, dispatch
 
             signature = dispatch.signature_of(arguments)
             if dispatch.load(self.dispatcher, signature) or not cache.written_folder():
-                self._run = self.dispatcher
+                self.compiled = self.dispatcher
                 return True
             place = (self._function.__module__, self._function.__name__)
-            self._compiler = subprocess.Popen(
+            self.compiler = subprocess.Popen(
                 [sys.executable, "-P", "-c", _MAIN, *place, pickle.dumps(signature).hex()],
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
                 stdin=subprocess.DEVNULL,
@@ -137,7 +165,7 @@ class _LightKernel(_Kernel):
     """Seconds so far; None until the cache has been asked."""
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._run is None:
+        if self.compiled is None:
             with loading():
                 if self._is_better_interpreted(arguments):
                     return self._interpret(arguments)

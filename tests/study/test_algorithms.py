@@ -6,8 +6,8 @@ import pytest
 
 import bandc
 from bandc import study
-from bandc.study.algorithms import algorithm
-from bandc.study.reporting import write_report
+from bandc.study.reporting.algorithms import algorithm
+from bandc.study.reporting.page import write_report
 from tests.study.support import record, write_store
 
 

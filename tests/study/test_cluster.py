@@ -12,8 +12,8 @@ import pytest
 
 import bandc
 from bandc import study
-from bandc.study.design import design
-from bandc.study.running import execute
+from bandc.study.defining.design import design
+from bandc.study.running.execution import execute
 from tests.study.support import (
     BANDC,
     DATA,
@@ -90,7 +90,9 @@ def test_a_scheduler_that_dies_leaves_one_message(tmp_path, caplog, monkeypatch)
     monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
     with ExitStack() as stack:
         process, address = scheduler(stack, tmp_path)
-        monkeypatch.setattr("bandc.study.cluster._queue_length", lambda *_: process.kill() or 1)
+        monkeypatch.setattr(
+            "bandc.study.running.cluster._queue_length", lambda *_: process.kill() or 1
+        )
         with pytest.raises(bandc.SolverError, match="lost the Dask scheduler"):
             study.run({"instances": [TINY]}, tmp_path / "out", scheduler=address)
     assert not [each for each in caplog.records if each.exc_info]

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import bandc
-from bandc.study.design import design
-from bandc.study.running import worst_case
+from bandc.study.defining.design import design
+from bandc.study.running.progress import worst_case
 from tests.study.support import TINY, UNRULY
 from tests.support import CASES
 

@@ -16,9 +16,9 @@ import bandc
 from bandc import study
 from bandc.problems import registry
 from bandc.study import store
-from bandc.study.design import design
-from bandc.study.resuming import pending
-from bandc.study.selection import select
+from bandc.study.defining.design import design
+from bandc.study.reporting.selection import select
+from bandc.study.running.resuming import pending
 from tests.study.support import DATA, lines
 
 INSTANCE = bandc.instance("clsp", demand=[[3, 4, 20]], holding_cost=1, setup_cost=10)

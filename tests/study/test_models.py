@@ -14,11 +14,11 @@ from bandc import study
 from bandc.formats.model_writer import write_mip
 from bandc.formats.points import named_point, read_point, write_point
 from bandc.problems import registry
-from bandc.study.cautions import cautions
-from bandc.study.design import design
-from bandc.study.measures import Measures
-from bandc.study.reporting import write_report
-from bandc.study.selection import select
+from bandc.study.defining.design import design
+from bandc.study.reporting.cautions import cautions
+from bandc.study.reporting.measures import Measures
+from bandc.study.reporting.page import write_report
+from bandc.study.reporting.selection import select
 from tests.study.support import DATA
 
 MODELS = DATA / "my_models.py"
@@ -146,7 +146,7 @@ def test_an_arm_names_the_separators_that_a_function_returns(tmp_path):
 
 
 def test_arms_with_other_constraints_do_not_refute_each_other(tmp_path, monkeypatch):
-    monkeypatch.setattr("bandc.study.pictures.pictures", lambda *_: [])
+    monkeypatch.setattr("bandc.study.reporting.figure_files.pictures", lambda *_: [])
     instance = bandc.instance("clsp", demand=[[3, 4, 20]], holding_cost=1, setup_cost=10)
     arms = {"free": {}, "no stock": {"constraints": [f"{MODELS}:no_stock"]}}
     arms["no stock"]["heuristics"] = [f"{MODELS}:every_period"]

@@ -11,10 +11,10 @@ from typer.testing import CliRunner
 import bandc
 from bandc import study
 from bandc.cli.study import app
-from bandc.study import figures, lines
-from bandc.study.cautions import cautions
-from bandc.study.comparison import default_rivals
-from bandc.study.measures import Measures, disagreements
+from bandc.study.reporting import figures, lines
+from bandc.study.reporting.cautions import cautions
+from bandc.study.reporting.comparisons import default_rivals
+from bandc.study.reporting.measures import Measures, disagreements
 from tests.study.support import record, write_store
 
 NO_PLAN = {"status": "infeasible", "objective": None, "bound": None, "message": "too little time"}
@@ -22,7 +22,7 @@ NO_PLAN = {"status": "infeasible", "objective": None, "bound": None, "message": 
 
 @pytest.fixture
 def no_pictures(monkeypatch):
-    monkeypatch.setattr("bandc.study.pictures.pictures", lambda *_: [])
+    monkeypatch.setattr("bandc.study.reporting.figure_files.pictures", lambda *_: [])
 
 
 def rows(folder, *name, **options):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from bandc.study import figures
-from bandc.study.effects import bootstrap, effects, pairs
-from bandc.study.measures import Measures, disagreements
-from bandc.study.summaries import arms_table, separators_table
+from bandc.study.reporting import figures
+from bandc.study.reporting.comparisons import bootstrap, effects, pairs
+from bandc.study.reporting.measures import Measures, disagreements
+from bandc.study.reporting.tables import arms_table, separators_table
 from tests.study.support import failure, record
 
 TIMED_OUT = {"status": "feasible", "stopped": "time limit", "seconds": 99.4}

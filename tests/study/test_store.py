@@ -7,9 +7,9 @@ import pytest
 import bandc
 from bandc import study
 from bandc.study import store
-from bandc.study.design import design
-from bandc.study.resuming import pending
-from bandc.study.selection import select
+from bandc.study.defining.design import design
+from bandc.study.reporting.selection import select
+from bandc.study.running.resuming import pending
 from tests.study.support import DATA, lines, record, write_store
 
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from bandc._extras import require
 from bandc.errors import InputError, SolverError
-from bandc.study.job import Job, Outcome, failed
-from bandc.study.worker import Finished, Workers
+from bandc.study.defining.job import Job, Outcome, failed
+from bandc.study.running.local import Finished, Workers
 
 _CONNECT_SECONDS = 15
 _LOST = "lost the Dask scheduler; the same command resumes"

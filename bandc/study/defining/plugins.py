@@ -18,8 +18,8 @@ from typing import Any, Self
 
 from bandc._extras import require
 from bandc.errors import InputError
-from bandc.study import imports
-from bandc.study.fingerprint import CodePrint
+from bandc.study.defining import imports
+from bandc.study.defining.fingerprint import CodePrint
 from bandc.study.identity import digest
 
 IN_MEMORY = "python:"

@@ -13,8 +13,8 @@ import numpy as np
 
 from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
+from bandc.study.defining.imports import is_users, may_import_users
 from bandc.study.identity import content_digest, digest
-from bandc.study.imports import is_users, may_import_users
 
 _NO_BEHAVIOUR = {"__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__"}
 _NO_BEHAVIOUR |= {"__doc__", "_abc_impl", "__annotations__", "__dataclass_params__"}

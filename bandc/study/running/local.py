@@ -14,7 +14,7 @@ from multiprocessing.connection import Pipe
 from typing import Any
 
 from bandc.errors import SolverError
-from bandc.study.job import Job, Outcome, failed
+from bandc.study.defining.job import Job, Outcome, failed
 
 Finished = Generator[tuple[Job, Outcome], None, None]
 
@@ -67,7 +67,7 @@ def run_locally(jobs: Sequence[Job], count: int) -> Finished:
 
 
 class _Supervisor:
-    """Our end of a process that runs ``bandc.study.supervisor``."""
+    """Our end of a process that runs ``bandc.study.running.supervisor``."""
 
     def __init__(self) -> None:
         self._connection, theirs = Pipe()
@@ -77,7 +77,13 @@ class _Supervisor:
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "bandc.study.supervisor", str(theirs.fileno())],
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "bandc.study.running.supervisor",
+                    str(theirs.fileno()),
+                ],
                 env=environment,
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,

@@ -7,12 +7,20 @@ from pathlib import Path
 
 from bandc.errors import InputError
 from bandc.formats.text import naming
-from bandc.study import arms, plugins
-from bandc.study.definition import MOST_RUNS, Choices, Definition, Source, define, is_setting
+from bandc.study.defining import arms, plugins
+from bandc.study.defining.definition import (
+    MOST_RUNS,
+    Choices,
+    Definition,
+    Study,
+    define,
+    is_setting,
+)
+from bandc.study.defining.instances import Subject, subjects
+from bandc.study.defining.job import Job, code_in, in_effect
+from bandc.study.defining.labels import joined, label, labels, unique
+from bandc.study.defining.plugins import Plugin
 from bandc.study.identity import digest
-from bandc.study.instances import Subject, subjects, unique
-from bandc.study.job import Job, code_in, in_effect
-from bandc.study.plugins import Plugin
 from bandc.study.store import Record
 
 
@@ -36,7 +44,7 @@ class _Arm:
     engine_cuts: bool
 
 
-def design(study: Source) -> Design:
+def design(study: Study) -> Design:
     """Validate a study against every one of its instances, and list its runs."""
     definition = define(study)
     place = nullcontext() if isinstance(study, Mapping) else naming(str(study))
@@ -59,7 +67,7 @@ def _users_code(candidates: list[arms.Candidate], folder: Path) -> dict[str, Plu
     for name in (name for candidate in candidates for name in code_in(candidate.choices)):
         twin = first.setdefault(name, name)
         if getattr(twin, "thing", None) != getattr(name, "thing", None):
-            raise InputError(f"two of your objects are named {arms.joined([name])!r}; rename one")
+            raise InputError(f"two of your objects are named {joined([name])!r}; rename one")
     own = {name: plugins.find(name, folder) for name in first}
     for each in own.values():
         each.load()
@@ -87,7 +95,7 @@ def _distinct_arms(
 
 def _fit(candidate: arms.Candidate, instances: list[Subject], own: Mapping[str, Plugin]) -> _Arm:
     fits = {}
-    name = candidate.name or arms.label(candidate.choices)
+    name = candidate.name or label(candidate.choices)
     returned = {each for subject in instances for each in subject.loaded.separators}
     for subject in instances:
         with naming(f"arm {name!r} on {subject.name}"):
@@ -143,8 +151,8 @@ def _names(distinct: dict[str, _Arm]) -> dict[str, str]:
     unnamed = [identity for identity in distinct if identity not in names]
     taken = set(names.values())
     found = [distinct[identity] for identity in unnamed]
-    labels = arms.labels([arm.choices for arm in found], [arm.engine_cuts for arm in found])
-    for identity, label in zip(unnamed, labels, strict=True):
-        names[identity] = unique(label, taken)
+    shown = labels([arm.choices for arm in found], [arm.engine_cuts for arm in found])
+    for identity, name in zip(unnamed, shown, strict=True):
+        names[identity] = unique(name, taken)
         taken.add(names[identity])
     return names

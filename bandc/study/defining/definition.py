@@ -14,12 +14,14 @@ from bandc import _limits
 from bandc._settings import Count, Natural, NonNegative, Positive, converted
 from bandc.errors import InputError, unknown
 from bandc.formats.text import naming, read_text
-from bandc.study.plugins import Named, is_plugin
+from bandc.study.defining.plugins import Named, is_plugin
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+Study = str | os.PathLike[str] | Mapping[str, Any]
 Choices = dict[str, Any]
 """Options by their name, and settings by their dotted key, in one flat mapping."""
 
+EVERY = "*"
+"""As the owner of a setting: each separator of the arm."""
 MOST_RUNS = 1_000_000
 OPTIONS: dict[str, Any] = {
     "engine": str,
@@ -56,7 +58,7 @@ class Definition:
     """Import paths of the user's own problems."""
 
 
-def define(study: Source) -> Definition:
+def define(study: Study) -> Definition:
     """Return the definition in a file or a mapping."""
     if isinstance(study, Mapping):
         return _definition(study, "study", Path.cwd())

@@ -1,6 +1,5 @@
 """The runs of a folder that belong together, and their pandas form."""
 
-import os
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 from bandc._extras import require
 from bandc.errors import InputError
 from bandc.study import identity, store
-from bandc.study.algorithms import algorithm
-from bandc.study.arms import joined, separator_set
-from bandc.study.instances import unique
+from bandc.study.defining.labels import joined, separator_set, unique
+from bandc.study.reporting.algorithms import algorithm
 from bandc.study.store import Record
 
 if TYPE_CHECKING:
@@ -62,14 +60,17 @@ def select(folder: Path, everything: bool = False) -> Selection:
     return Selection(name, runs, notes + _mixed_provenance(runs))
 
 
+def finished(folder: Path, everything: bool) -> Selection:
+    """Like :func:`select`, but refuse a folder in which no run has finished."""
+    selection = select(folder, everything)
+    if not selection.runs:
+        raise InputError(" ".join([f"{folder}: no run has finished yet.", *selection.notes]))
+    return selection
+
+
 def provenance(runs: list[Record], kind: str) -> Counter[str]:
     """Count the runs by their "versions" or their "machine"."""
     return Counter(identity.described(run[kind]) for run in runs if run[kind])
-
-
-def frame(folder: str | os.PathLike[str], *, everything: bool = False) -> "pd.DataFrame":
-    """Return a study's runs, one a row. With ``everything``, those of earlier grids as well."""
-    return to_frame(select(Path(folder), everything).runs)
 
 
 def to_frame(runs: list[Record]) -> "pd.DataFrame":

@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bandc import _files
-from bandc.study import figures, lines
-from bandc.study.comparison import default_rivals, differences
-from bandc.study.measures import Measures
+from bandc.study.reporting import figures, lines
+from bandc.study.reporting.comparisons import default_rivals, differences
+from bandc.study.reporting.measures import Measures
 
 _Draw = Callable[[Axes, Measures, Sequence[int]], bool]
 _PANEL = 4.9, 3.2

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from bandc.study.algorithms import is_exact, unlike_cases
-from bandc.study.definition import Choices
+from bandc.study.defining.definition import Choices
+from bandc.study.reporting.algorithms import is_exact, unlike_cases
 from bandc.study.store import Record, has_engine_cuts, time_limit
 from separators import tolerances
 from separators.arrays import Floats

@@ -6,7 +6,7 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -21,12 +21,13 @@ from bandc.formats.text import naming, read_bytes
 from bandc.modelling.instance import Instance
 from bandc.problems import registry
 from bandc.solving.model_options import options_set_on
-from bandc.study import plugins, sources
-from bandc.study.definition import MOST_RUNS, Definition, listed
-from bandc.study.fingerprint import model_print
+from bandc.study.defining import plugins, sources
+from bandc.study.defining.definition import MOST_RUNS, Definition, listed
+from bandc.study.defining.fingerprint import model_print
+from bandc.study.defining.labels import unique
+from bandc.study.defining.plugins import Plugin
+from bandc.study.defining.sources import InstanceText, Loaded, ModelCall, ModelFile, Source
 from bandc.study.identity import content_digest, digest
-from bandc.study.plugins import Plugin
-from bandc.study.sources import InstanceText, Loaded, ModelCall, ModelFile, Source
 
 _KINDS = ("files", "generator", "model")
 
@@ -77,12 +78,6 @@ def subjects(definition: Definition) -> tuple[list[Subject], list[str]]:
                 ):
                     notes.append(f"{name} is the same model as {twin}, but counts as another")
     return list(found.values()), notes
-
-
-def unique(name: str, taken: Container[str]) -> str:
-    """Return ``name``, numbered if it is taken."""
-    numbered = (f"{name} ({k})" for k in itertools.count(2))
-    return next(each for each in itertools.chain([name], numbered) if each not in taken)
 
 
 class _Finder:

@@ -14,8 +14,8 @@ from bandc.formats.model_file import model_in
 from bandc.modelling.instance import Instance
 from bandc.modelling.problem import Problem
 from bandc.problems import registry
-from bandc.study.fingerprint import model_print
-from bandc.study.plugins import Plugin, users_errors
+from bandc.study.defining.fingerprint import model_print
+from bandc.study.defining.plugins import Plugin, users_errors
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A study's progress on standard error: a bar on a terminal, and now and then a line in a log."""
 
+import heapq
 import time
 from collections.abc import Sequence
 from typing import Self
@@ -8,9 +9,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from bandc.study import identity
-from bandc.study.design import Design
-from bandc.study.job import Job
-from bandc.study.resuming import outdated
+from bandc.study.defining.design import Design
+from bandc.study.defining.job import Job
+from bandc.study.running.resuming import outdated
 from bandc.study.store import Record
 
 _LOG_SECONDS = 30.0
@@ -25,6 +26,14 @@ def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+def worst_case(jobs: Sequence[Job], workers: int) -> float:
+    """Return the seconds that jobs take if each runs to its time limit, start-up aside."""
+    busy_until = [0.0] * max(min(workers, len(jobs)), 1)
+    for job in jobs:
+        heapq.heapreplace(busy_until, busy_until[0] + job.choices["time_limit"])
+    return max(busy_until)
 
 
 class ProgressBar:

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from bandc.study import lines
-from bandc.study.measures import Measures, common_cases, common_mean, sign
+from bandc.study.reporting import lines
+from bandc.study.reporting.measures import Measures, common_cases, common_mean, sign
 from bandc.study.store import Record
 from separators.arrays import Floats
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import cache
 
-from bandc.study.design import Design
-from bandc.study.imports import Places
-from bandc.study.job import Job
+from bandc.study.defining.design import Design
+from bandc.study.defining.imports import Places
+from bandc.study.defining.job import Job
 from bandc.study.store import Record
 
 

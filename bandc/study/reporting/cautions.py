@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from bandc.study.algorithms import algorithm, was_handed_over
-from bandc.study.measures import Measures
-from bandc.study.plugins import is_plugin
+from bandc.study.defining.plugins import is_plugin
+from bandc.study.reporting.algorithms import algorithm, was_handed_over
+from bandc.study.reporting.measures import Measures
 from bandc.study.store import Record
 
 SMALL_SAMPLE = 10

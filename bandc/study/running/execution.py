@@ -1,8 +1,5 @@
 """Running what a study's folder does not yet hold."""
 
-import heapq
-import os
-from collections.abc import Sequence
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,46 +9,14 @@ from bandc._extras import require
 from bandc._settings import Count, converted
 from bandc.errors import InputError
 from bandc.study import store
-from bandc.study.cluster import run_on_cluster
-from bandc.study.definition import Source
-from bandc.study.design import Design, design
-from bandc.study.job import Job
-from bandc.study.resuming import differing, outdated, pending
-from bandc.study.selection import frame
+from bandc.study.defining.design import Design
+from bandc.study.running.cluster import run_on_cluster
+from bandc.study.running.local import run_locally
+from bandc.study.running.resuming import differing, outdated, pending
 from bandc.study.store import Record
-from bandc.study.worker import run_locally
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from bandc.study.progress import ProgressBar
-
-
-def run(
-    study: Source,
-    out: str | os.PathLike[str],
-    *,
-    workers: int = 1,
-    scheduler: str | None = None,
-    retry_failed: bool = False,
-) -> "pd.DataFrame":
-    """Run a study, given as a TOML file or as the same mapping, and return its :func:`frame`.
-
-    Runs that the folder ``out`` already holds are not repeated, unless your code behind them has
-    changed, or they failed and ``retry_failed`` is set. ``workers`` runs go at a time on this
-    machine, or else all go to the Dask scheduler at the address ``scheduler``.
-    """
-    require("pandas", "study")
-    execute(design(study), Path(out), workers, scheduler, retry_failed)
-    return frame(out)
-
-
-def worst_case(jobs: Sequence[Job], workers: int) -> float:
-    """Return the seconds that jobs take if each runs to its time limit, start-up aside."""
-    busy_until = [0.0] * max(min(workers, len(jobs)), 1)
-    for job in jobs:
-        heapq.heapreplace(busy_until, busy_until[0] + job.choices["time_limit"])
-    return max(busy_until)
+    from bandc.study.running.progress import ProgressBar
 
 
 def execute(

@@ -18,11 +18,14 @@ from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from bandc.study import identity, imports, solve_job
-from bandc.study.job import Job, Outcome, failed
+from bandc.study import identity
+from bandc.study.defining import imports
+from bandc.study.defining.job import Job, Outcome, failed
+from bandc.study.running.timed_solve import import_everything, solve_job
 from bandc.study.store import plain
+from separators._compiler.jit import Specialisation, load_kernels, loaded_kernels
 
 _WARM_UP_SECONDS = 900.0
 _POLL_SECONDS = 0.1
@@ -32,9 +35,9 @@ _IMPORTS = "imports"
 
 def serve(study: Connection) -> None:
     """Answer each job with its process id and then its outcome, until the study hangs up."""
-    solve_job.import_everything()
+    import_everything()
     provenance = {"versions": identity.versions(), "machine": identity.machine()}
-    loaded: set[solve_job.Kernel] = set()
+    loaded: set[Specialisation] = set()
     with suppress(EOFError, ConnectionError):
         study.send("ready")
         while True:
@@ -42,11 +45,11 @@ def serve(study: Connection) -> None:
             with tempfile.TemporaryDirectory(prefix="bandc-", ignore_cleanup_errors=True) as folder:
                 outcome, kernels = _supervise(job, Path(folder), study)
             study.send(outcome | provenance)
-            solve_job.load_kernels(kernels - loaded)
+            load_kernels(kernels - loaded)
             loaded |= kernels
 
 
-def _supervise(job: Job, scratch: Path, study: Connection) -> tuple[Outcome, set[Any]]:
+def _supervise(job: Job, scratch: Path, study: Connection) -> tuple[Outcome, set[Specialisation]]:
     reports, reporter = Pipe(duplex=False)
     lifeline, held = os.pipe()
     pid = os.fork()
@@ -83,7 +86,7 @@ class _Watch:
         self.seconds = 0.0
         self.memory = 0.0
         """The peak, in megabytes."""
-        self.kernels: set[Any] = set()
+        self.kernels: set[Specialisation] = set()
 
     def until_done(self, reports: Connection, study: Connection) -> Outcome:
         while True:
@@ -180,7 +183,7 @@ def _run(job: Job, scratch: Path, reporter: Connection, lifeline: int) -> NoRetu
         try:
             note = partial(imports.Places(job.folders).note, scratch / _IMPORTS)
             with imports.from_source(note, job.packages):
-                outcome = solve_job.solve_job(job, scratch, reporter.send)
+                outcome = solve_job(job, scratch, reporter.send)
             if outcome["stopped"] == "interrupt":
                 raise KeyboardInterrupt("the run was sent SIGINT")
             text = json.dumps(outcome, default=plain)
@@ -189,7 +192,7 @@ def _run(job: Job, scratch: Path, reporter: Connection, lifeline: int) -> NoRetu
             kind = "memory" if isinstance(error, MemoryError) else "error"
             text = json.dumps(failed(kind, f"{type(error).__name__}: {error}"))
         sys.stderr.flush()
-        reporter.send((text, solve_job.loaded_kernels()))
+        reporter.send((text, loaded_kernels()))
     finally:
         os._exit(1)
 

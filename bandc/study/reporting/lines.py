@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from bandc.study.measures import Measures
+from bandc.study.reporting.measures import Measures
 from separators.arrays import Floats
 
 _STYLES = (

@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -17,20 +16,24 @@ from bandc.solving.options import Options
 from bandc.solving.request import Request, Subject, validate
 from bandc.solving.roots import built_by, unsearched
 from bandc.structure import FAMILIES, GENERAL
-from bandc.study.definition import MOST_RUNS, WITH_CODE, Choices, Definition, is_setting
-from bandc.study.job import arguments, in_effect
-from bandc.study.plugins import IN_MEMORY, Plugin, users_errors
-from bandc.study.sources import Loaded
+from bandc.study.defining.definition import (
+    EVERY,
+    MOST_RUNS,
+    WITH_CODE,
+    Choices,
+    Definition,
+    is_setting,
+)
+from bandc.study.defining.job import arguments, in_effect
+from bandc.study.defining.plugins import Plugin, users_errors
+from bandc.study.defining.sources import Loaded
 
-EVERY = "*"
-"""As the owner of a setting: each separator of the arm."""
 DEFAULT_TIME_LIMIT = 60.0
 
 _DEFAULTS = {f.name: f.default for f in dataclasses.fields(Options)}
 _DEFAULTS |= {"bound_only": False, "constraints": []}
 _EXACT_ONLY = {"engine", "threads", "node_limit"}
 _NOT_FOR_BOUNDS = _EXACT_ONLY | {"method", "heuristics", "gap"}
-_BY_VALUE = ("method", "engine", "formulation")
 
 
 @dataclass(frozen=True)
@@ -140,49 +143,6 @@ def canonical(choices: Choices, plugins: Mapping[str, Plugin]) -> Choices:
         if isinstance(kept.get(key), list):
             kept[key] = [plugins[each].id if each in plugins else each for each in kept[key]]
     return kept
-
-
-def labels(arms: list[Choices], engine_cuts: list[bool]) -> list[str]:
-    """Name each arm by the choices in which the arms differ."""
-    keys = list(dict.fromkeys(key for choices in arms for key in choices))
-    varied = [key for key in keys if len({repr(arm[key]) for arm in arms if key in arm}) > 1]
-    for shown in (varied, [key for key in keys if len({repr(arm.get(key)) for arm in arms}) > 1]):
-        parts = ({key: arm[key] for key in shown if key in arm} for arm in arms)
-        names = list(map(label, parts, engine_cuts))
-        if len(set(names)) == len(names):
-            break
-    return names
-
-
-def label(choices: Choices, engine_cuts: bool = False) -> str:
-    """Return choices as a short name, such as ``tree, ls+subtour, where=root``."""
-    words = ["bound"] if choices.get("bound_only") else []
-    words += [choices[key] for key in _BY_VALUE if key in choices and choices[key] != "exact"]
-    if "separators" in choices:
-        only_those = engine_cuts and not choices["separators"]
-        words.append("engine cuts only" if only_those else separator_set(choices))
-    words += [
-        f"{key.removeprefix(EVERY + '.')}={_shown(value)}"
-        for key, value in choices.items()
-        if key not in (*_BY_VALUE, "separators", "bound_only")
-    ]
-    return ", ".join(words) or choices.get("method", "default")
-
-
-def separator_set(choices: Choices) -> str:
-    """Return the separators as one word: ``ls+subtour``, ``none`` or ``default``."""
-    return joined(choices.get("separators", ["default"]))
-
-
-def joined(names: list[str]) -> str:
-    """Return a list of separators, constraints or heuristics as one word."""
-    return "+".join(name.removeprefix(IN_MEMORY) for name in names) or "none"
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return json.dumps(value)
-    return joined(value) if isinstance(value, list) else str(value).removesuffix(".0")
 
 
 def _given(choices: Choices) -> Choices:

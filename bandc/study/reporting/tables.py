@@ -1,16 +1,20 @@
 """The tables of a report."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bandc.study import algorithms
-from bandc.study.arms import joined, label
-from bandc.study.cautions import small_sample
-from bandc.study.effects import CONFIDENCE, Estimate, effects
-from bandc.study.measures import (
+from bandc.errors import unknown
+from bandc.study.defining.labels import joined, label
+from bandc.study.reporting import algorithms
+from bandc.study.reporting.cautions import small_sample
+from bandc.study.reporting.comparisons import CONFIDENCE, Estimate, effects
+from bandc.study.reporting.markup import Column, Interval, Table
+from bandc.study.reporting.measures import (
     NODE_SHIFT,
     TIME_SHIFT,
     Measures,
@@ -21,19 +25,36 @@ from bandc.study.measures import (
     shifted_geometric_mean,
 )
 from bandc.study.store import Record
-from bandc.study.tables import Column, Interval, Table
 
-ARM, ALGORITHM = Column("Arm"), Column("Algorithm")
-BRIEF = (
+_ARM, _ALGORITHM = Column("Arm"), Column("Algorithm")
+_BRIEF = (
     *("Arm", "Runs", "Solved", "Infeasible", "Time (s)", "Nodes, solved by all", "Root gap (%)"),
     *("Gap closed (%)", "Closed by engine (%)", "Final gap (%)", "Plan over best (%)"),
     *("Root over LP (%)", "Algorithm"),
 )
 """The headings of a table that fits the width of a page."""
+_NO_CLASS = ("instance_seed", "model_columns", "model_rows")
+"""Parameters that tell instances apart, rather than gather them."""
+
+
+def all_tables(measures: Measures) -> dict[str, Table]:
+    """Return the tables of a report by name, in the order of the page."""
+    found = [
+        _disagreements_table(measures.runs),
+        arms := arms_table(measures),
+        _summary_table(arms),
+        _failures_table(measures.runs),
+        _effects_table(measures),
+        *_class_tables(measures),
+        separators_table(measures),
+        _phases_table(measures),
+        _options_table(measures),
+    ]
+    return {each.name: each for each in found}
 
 
 def arms_table(measures: Measures) -> Table:
-    m, figures = measures, arm_figures(measures)
+    m, figures = measures, _arm_figures(measures)
     explanation = (
         f"Time and nodes are shifted geometric means (by {TIME_SHIFT:g} s and {NODE_SHIFT:g} "
         f"nodes). Time is over the {common_cases(m.seconds).sum()} cases that every arm has run, "
@@ -54,12 +75,12 @@ def arms_table(measures: Measures) -> Table:
     return Table("arms", "Arms", explanation, list(figures), rows)
 
 
-def summary_table(arms: Table) -> Table:
-    brief = arms.only([each.heading for each in arms.columns if each.heading in BRIEF])
+def _summary_table(arms: Table) -> Table:
+    brief = arms.only([each.heading for each in arms.columns if each.heading in _BRIEF])
     return replace(brief, name="summary", title="Summary")
 
 
-def arm_figures(measures: Measures) -> dict[Column, Any]:
+def _arm_figures(measures: Measures) -> dict[Column, Any]:
     """Return the columns of the table of arms."""
     m = measures
     time_solved, nodes = (np.where(_solved_by_all(m), x, np.nan) for x in (m.seconds, m.nodes))
@@ -68,8 +89,8 @@ def arm_figures(measures: Measures) -> dict[Column, Any]:
     infeasible = (m.of(lambda run: run["status"] == "infeasible") == 1).sum(axis=0)
     by_engine = common_mean(m.closed(m.engine_root) - m.closed(root))
     figures: dict[Column, Any] = {
-        ARM: m.arms,
-        **({ALGORITHM: arm_algorithms(m)} if m.unlike else {}),
+        _ARM: m.arms,
+        **({_ALGORITHM: _arm_algorithms(m)} if m.unlike else {}),
         Column("Runs", "d"): np.isfinite(m.solved).sum(axis=0),
         Column("Solved", "d"): (m.solved == 1).sum(axis=0),
         **({Column("Infeasible", "d"): infeasible} if infeasible.any() else {}),
@@ -91,11 +112,11 @@ def arm_figures(measures: Measures) -> dict[Column, Any]:
     return {
         column: values
         for column, values in figures.items()
-        if column is ARM or m.exact.any() or np.isfinite(values).any()
+        if column is _ARM or m.exact.any() or np.isfinite(values).any()
     }
 
 
-def arm_algorithms(measures: Measures) -> list[str | None]:
+def _arm_algorithms(measures: Measures) -> list[str | None]:
     return list(map(algorithms.by_arm(measures.runs).get, measures.arms))
 
 
@@ -104,7 +125,75 @@ def _solved_by_all(m: Measures) -> Any:
     return (m.solved[:, m.exact] == 1).all(axis=1, keepdims=True) & m.exact
 
 
-def effects_table(measures: Measures) -> Table:
+def _class_tables(measures: Measures) -> list[Table]:
+    """Return a table for each parameter that varies, and one for all of them together.
+
+    Parameters that vary in step, as items and periods often do, share a table.
+    """
+    facts = list({run["instance_id"]: _facts(run) for run in measures.runs}.values())
+    names = dict.fromkeys(name for each in facts for name in each if name not in _NO_CLASS)
+    del names["instance"]
+    by_partition: dict[tuple[int, ...], list[str]] = defaultdict(list)
+    for name in names:
+        numbers: dict[str, int] = {}
+        partition = tuple(numbers.setdefault(repr(each.get(name)), len(numbers)) for each in facts)
+        if len(numbers) > 1:
+            by_partition[partition].append(name)
+    groups = list(by_partition.values())
+    tables = [class_table(measures, group) for group in groups]
+    if len(groups) > 1:
+        together = [name for group in groups for name in group]
+        tables.append(class_table(measures, together, name="by-class"))
+    return tables or [class_table(measures, ["instance"])] * (len(facts) > 1)
+
+
+def class_table(
+    measures: Measures, parameters: Sequence[str], name: str | None = None, brief: bool = True
+) -> Table:
+    """Return the table of arms, worked out for each combination of some parameters' values."""
+    known = dict.fromkeys(name for run in measures.runs for name in _facts(run))
+    for parameter in parameters:
+        if parameter not in known:
+            raise unknown("parameter", parameter, known)
+    classes: dict[tuple[object, ...], list[Record]] = defaultdict(list)
+    for run in measures.runs:
+        classes[tuple(_value(_facts(run).get(p)) for p in parameters)].append(run)
+    shown = [column for column in _arm_figures(measures) if column.heading in _BRIEF or not brief]
+    rows, smallest = [], measures.instance_count
+    for values in sorted(classes, key=lambda values: [_order(value) for value in values]):
+        part = Measures(classes[values])
+        figures = _arm_figures(part) | {_ALGORITHM: _arm_algorithms(part)}
+        smallest = min(smallest, part.instance_count)
+        for k in sorted(range(len(part.arms)), key=lambda k: measures.arms.index(part.arms[k])):
+            cells = [figures[c][k] if c in figures else _absent(c) for c in shown]
+            rows.append([*values, *cells])
+    explanation = "As the table of arms, with each mean taken within the class."
+    if parameters != ["instance"]:
+        explanation += f" {small_sample(smallest, 'a class')}".rstrip()
+    name = name or re.sub(r"[^\w-]", "_", "-".join(["by", *parameters]))[:100]
+    columns = [*map(Column, parameters), *shown]
+    title = f"By {', '.join(parameters)}"
+    return Table(name, title, explanation, columns, rows, grouped=len(parameters))
+
+
+def _facts(run: Record) -> Record:
+    return {"problem": run.get("problem"), **run["parameters"], "instance": run["instance"]}
+
+
+def _value(value: object) -> object:
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _order(value: object) -> tuple[int, float]:
+    """Numbers ascend; names keep the study's order."""
+    return (0, value) if isinstance(value, int | float) else (1, 0)
+
+
+def _absent(column: Column) -> int | None:
+    return 0 if column.format == "d" else None
+
+
+def _effects_table(measures: Measures) -> Table:
     def cell(estimate: Estimate) -> Interval:
         return Interval(estimate.value, estimate.low, estimate.high)
 
@@ -149,7 +238,7 @@ def separators_table(measures: Measures) -> Table:
         for name, values in by_name.items()
     ]
     counts = [Column(heading, ".1f") for heading in ("Calls", "Cuts", "Root cuts")]
-    columns = [ARM, Column("Separator"), *counts, Column("Seconds", ".4f")]
+    columns = [_ARM, Column("Separator"), *counts, Column("Seconds", ".4f")]
     explanation = (
         "Means per run. A separator that defines feasibility is enforced at integer points even "
         "in an arm that does not name it."
@@ -167,8 +256,30 @@ def _share_of_gain(measures: Measures, arm: str, family: str) -> float | None:
     return 100 * float(np.mean(shares)) if shares else None
 
 
-def failures_table(runs: list[Record]) -> Table:
-    columns = [Column("Instance"), ARM, Column("Seed", "d"), Column("Failure"), Column("Cause")]
+def _phases_table(measures: Measures) -> Table:
+    rows = []
+    for arm in measures.arms:
+        runs = [run for run in measures.runs if run["arm"] == arm and run["phases"]]
+        by_name = defaultdict(list)
+        for phase in (phase for run in runs for phase in run["phases"]):
+            by_name[phase["name"]].append(phase)
+        for name, phases in by_name.items():
+            sums = np.sum([[1, each["nodes"], each["seconds"]] for each in phases], axis=0)
+            ends = Counter(each["outcome"] for each in phases).most_common()
+            rows.append([arm, name, *sums / len(runs), ", ".join(f"{n} {end}" for end, n in ends)])
+        if loading := [run["load_seconds"] for run in runs if run["load_seconds"] is not None]:
+            rows.append([arm, "loading", None, None, np.mean(loading), "not in the time"])
+    means = [Column("Per run", ".2f"), Column("Nodes", ".1f"), Column("Seconds", ".3f")]
+    explanation = (
+        "Arithmetic means per run. A phase that comes more than once per run was repeated. Loading "
+        "is a result's load_seconds: importing and compiling, which no other time includes."
+    )
+    columns = [_ARM, Column("Phase"), *means, Column("Outcomes")]
+    return Table("phases", "Nodes and seconds by phase", explanation, columns, rows, grouped=1)
+
+
+def _failures_table(runs: list[Record]) -> Table:
+    columns = [Column("Instance"), _ARM, Column("Seed", "d"), Column("Failure"), Column("Cause")]
     rows = [
         [run["instance"], run["arm"], run["seed"], run["failure"], run["message"]]
         for run in runs
@@ -178,9 +289,9 @@ def failures_table(runs: list[Record]) -> Table:
     return Table("failures", "Failures", explanation, columns, rows)
 
 
-def disagreements_table(runs: list[Record]) -> Table:
+def _disagreements_table(runs: list[Record]) -> Table:
     columns = [
-        *(Column("Instance"), ARM, Column("Seed", "d"), Column("Status"), Column("Bound", ".10g")),
+        *(Column("Instance"), _ARM, Column("Seed", "d"), Column("Status"), Column("Bound", ".10g")),
         *(Column("Refuted by"), Column("Objective", ".10g")),
     ]
     rows = [
@@ -195,7 +306,7 @@ def disagreements_table(runs: list[Record]) -> Table:
     return Table("disagreements", "Error: arms disagree", explanation, columns, rows)
 
 
-def options_table(measures: Measures) -> Table:
+def _options_table(measures: Measures) -> Table:
     effective: dict[str, dict[str, None]] = defaultdict(dict)
     for run in measures.runs:
         if run["status"] != "failed":
@@ -206,6 +317,6 @@ def options_table(measures: Measures) -> Table:
         [arm, label(options, arm in own), "on" if arm in own else "off", "; ".join(effective[arm])]
         for arm, options in measures.options.items()
     ]
-    columns = [ARM, Column("Asked for"), Column("Engine's cuts"), Column("Ran with")]
+    columns = [_ARM, Column("Asked for"), Column("Engine's cuts"), Column("Ran with")]
     explanation = "The engines' own settings do not depend on the separators."
     return Table("options", "Options", explanation, columns, rows)

@@ -12,9 +12,9 @@ from bandc.solving.cut_choice import choose_separators
 from bandc.solving.model_options import with_model_options
 from bandc.solving.request import Subject
 from bandc.structure import FAMILIES, GENERAL
-from bandc.study.definition import WITH_CODE, Choices, is_setting
-from bandc.study.plugins import FilePlugin, Plugin, is_plugin
-from bandc.study.sources import Loaded, Source
+from bandc.study.defining.definition import WITH_CODE, Choices, is_setting
+from bandc.study.defining.plugins import FilePlugin, Plugin, is_plugin
+from bandc.study.defining.sources import Loaded, Source
 
 Outcome = dict[str, Any]
 """The JSON form of a result, or of a failure."""

@@ -2,9 +2,10 @@
 
 import functools
 import importlib
+import inspect
 import pkgutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -14,18 +15,19 @@ from numba.core import event
 
 from bandc.formats.points import named_point
 from bandc.modelling.instance import Instance
+from bandc.solving.cut_choice import is_separator
 from bandc.solving.pipeline import execute
 from bandc.solving.request import validate
 from bandc.solving.result import Result
-from bandc.study.job import Job, Outcome, arguments, in_effect
-from bandc.study.rules import Rules
-from bandc.study.warm_up import warm_up
-from separators._compiler.jit import _Kernel
+from bandc.study.defining.job import Job, Outcome, arguments, in_effect
+from bandc.study.identity import digest
+from bandc.study.running.warm_up import warm_up
+from separators._compiler.jit import compilers
 
-Kernel = tuple[str, str, Any]
-"""A compiled function's module, name and signature."""
-
-_PACKAGES = ("separators", "bandc.engine", "bandc.problems", "bandc.solving", "bandc.structure")
+_PACKAGES = (
+    "separators",
+    *(f"bandc.{name}" for name in ("engine", "modelling", "problems", "solving", "structure")),
+)
 _ATTEMPTS = 4
 _NEGLIGIBLE = 0.02
 """The share of a run's time that loading compiled code may take."""
@@ -42,33 +44,11 @@ def import_everything() -> None:
             importlib.import_module(name)
 
 
-def loaded_kernels() -> set[Kernel]:
-    """Return the project's compiled functions that this process has called."""
-    return {
-        (each.dispatcher.__module__, each.dispatcher.__name__, signature)
-        for each in _kernels()
-        if each._run is not None
-        for signature in getattr(each.dispatcher, "signatures", ())
-    }
-
-
-def _kernels() -> list[_Kernel]:
-    modules = [module for name, module in list(sys.modules.items()) if name.startswith(_PACKAGES)]
-    return [each for m in modules for each in vars(m).values() if isinstance(each, _Kernel)]
-
-
-def load_kernels(kernels: set[Kernel]) -> None:
-    """Load compiled functions from Numba's cache, without calling them."""
-    for module, name, signature in kernels:
-        with suppress(Exception):  # it only saves the next run some start-up
-            getattr(sys.modules[module], name).dispatcher.compile(signature)
-
-
 def solve_job(job: Job, scratch: Path, on_clock: Callable[[bool], None]) -> Outcome:
     """Return a job's result. ``on_clock`` is told when the timed part begins and ends."""
     sys.path.append(str(job.folder))
     bound_only = job.choices.get("bound_only", False)
-    rules = Rules(job.plugins[name].id for name in job.choices.get("constraints", []))
+    rules = _Rules(job.plugins[name].id for name in job.choices.get("constraints", []))
 
     def prepared() -> tuple[Any, dict[str, Any]]:
         loaded = job.source.load(scratch)
@@ -104,7 +84,7 @@ def solve_job(job: Job, scratch: Path, on_clock: Callable[[bool], None]) -> Outc
 
 def _timed(solve: Callable[[], Result], on_clock: Callable[[bool], None]) -> tuple[Result, bool]:
     """Solve, and tell whether all code was ready. Loading is not timed, but eats into the limit."""
-    compilers = len(_compilers())
+    begun = len(compilers())
     on_clock(True)
     with (
         event.install_listener("numba:compiler_lock", event.TimingListener()) as loading,
@@ -113,20 +93,50 @@ def _timed(solve: Callable[[], Result], on_clock: Callable[[bool], None]) -> tup
         result = solve()
     on_clock(False)
     slow_to_load = loading.done and loading.duration > _NEGLIGIBLE * result.seconds
-    if not (compiling.buffer or slow_to_load or len(_compilers()) > compilers):
+    if not (compiling.buffer or slow_to_load or len(compilers()) > begun):
         return result, True
     _finish_compiling([each.data for _, each in compiling.buffer])
     return result, False
 
 
-def _compilers() -> list[Any]:
-    return [kernel._compiler for kernel in _kernels() if kernel._compiler is not None]
-
-
 def _finish_compiling(begun: list[Any]) -> None:
     """Under a time limit, kernels compile in other processes, which the solve may leave behind."""
-    for compiler in _compilers():
+    for compiler in compilers():
         compiler.wait()
     for each in begun:
         with suppress(Exception):
             each["dispatcher"].compile(each["args"])
+
+
+class _Rules:
+    """The ids of a run's constraints, and of the user's separators that are required.
+
+    They are what an arm adds to the problem itself: runs compare only as far as their rules agree.
+    """
+
+    def __init__(self, constraints: Iterable[str]) -> None:
+        self._constraints = set(constraints)
+        self._separators: dict[str, str | None] = {}
+
+    def found(self) -> list[str]:
+        return sorted(self._constraints.union(filter(None, self._separators.values())))
+
+    def watched(self, entry: Any, identity: str) -> Any:
+        """Return a stand-in for a separator's entry: only what it makes tells if it is required."""
+        if is_separator(entry) or not callable(entry):
+            self._note(entry, identity, {})
+            return entry
+
+        @functools.wraps(entry.__init__ if inspect.isclass(entry) else entry, updated=())
+        def make(model: Any, **settings: Any) -> Any:
+            separator = entry(model, **settings)
+            self._note(separator, identity, settings)
+            return separator
+
+        vars(make).update({n: getattr(entry, n) for n in ("name", "required") if hasattr(entry, n)})
+        return make
+
+    def _note(self, separator: Any, identity: str, settings: Mapping[str, Any]) -> None:
+        """Under other settings of its own, a required separator may be another rule."""
+        rule = f"{identity}:{digest(repr(sorted(settings.items())))}" if settings else identity
+        self._separators[identity] = rule if getattr(separator, "required", False) else None

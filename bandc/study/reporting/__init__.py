@@ -1,0 +1,1 @@
+"""From stored runs to a frame, tables, figures and a page."""
