@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bandc.engine.matrix import Matrix
-from bandc.structure.structure import Structure
+from bandc.structure.description import Structure
 from bandc.structure.terms import firsts, ranks
 from separators.arrays import Floats, Ints
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from bandc._settings import Natural
 from bandc.engine.family import Family
-from bandc.structure.items import Items
-from bandc.structure.structure import Structure
+from bandc.structure.description import Structure
+from bandc.structure.reading.items import Items
 from bandc.structure.sums import ListedOnSums, OnSums, Sums
 from bandc.structure.terms import Terms, firsts, ones, ranks
 from separators import LS, BacklogLS, BacklogWagnerWhitin, Separator, WagnerWhitin

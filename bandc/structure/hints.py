@@ -3,8 +3,8 @@
 import numpy as np
 
 from bandc.engine.matrix import Matrix
-from bandc.structure.items import Items
-from bandc.structure.normal import Normal
+from bandc.structure.reading.items import Items
+from bandc.structure.reading.normal import Normal
 from bandc.structure.terms import Terms, joined, ranks
 from separators.arrays import Floats
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bandc.structure.structure import Structure
+from bandc.structure.description import Structure
 from bandc.structure.terms import Terms, joined
 from separators import Cut
 from separators._rows import Packed

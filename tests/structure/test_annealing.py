@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from bandc.engine.clock import Clock
-from bandc.structure import annealing, find
-from bandc.structure.grid import PatternLp
+from bandc.structure import find
+from bandc.structure.patterns import annealing
+from bandc.structure.patterns.grid import PatternLp
 from tests.mips import INF, Draft, Relaxation
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bandc.structure import _move_kernels as kernels
-from bandc.structure.moves import Moves
+from bandc.structure.patterns import _move_kernels as kernels
+from bandc.structure.patterns.moves import Moves
 
 PATTERN = np.array([[1, 0, 0, 1], [1, 0, 0, 1], [0, 1, 0, 0]], bool)
 KIN = np.array([[1, 1, 0], [1, 1, 0], [0, 0, 1]], bool)

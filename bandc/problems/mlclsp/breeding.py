@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bandc.structure.effort import Effort
-from bandc.structure.walk import Priced, Walk
+from bandc.structure.patterns.walk import Priced, Walk
 from separators.arrays import Bools
 
 _PIVOTS_PER_CELL = 300

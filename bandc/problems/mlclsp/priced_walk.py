@@ -7,7 +7,7 @@ from bandc.modelling.problem import Context
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.patterns import PatternLp, kinship, pattern_of, rivalry
 from bandc.structure.effort import Effort
-from bandc.structure.walk import Walk
+from bandc.structure.patterns.walk import Walk
 from separators.arrays import Bools
 
 Search = Callable[[Walk, Effort], Iterator[bool]]

@@ -8,7 +8,7 @@ import pytest
 from bandc.engine.clock import Clock
 from bandc.problems.mlclsp import breeding
 from bandc.structure.effort import Effort
-from bandc.structure.walk import Priced, Walk
+from bandc.structure.patterns.walk import Priced, Walk
 
 TARGET = np.random.default_rng(0).random((3, 12)) < 0.5
 FULL = 16 * 300 * TARGET.size / 0.4

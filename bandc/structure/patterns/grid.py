@@ -10,9 +10,9 @@ from bandc.engine.lp.choice import make_lp
 from bandc.engine.lp.protocol import Outcome
 from bandc.engine.matrix import Matrix, scaled
 from bandc.engine.pool import Pool
-from bandc.structure.capacity import Capacity
-from bandc.structure.items import Items
-from bandc.structure.setups import Setups
+from bandc.structure.reading.capacity import Capacity
+from bandc.structure.reading.items import Items
+from bandc.structure.reading.setups import Setups
 from bandc.structure.terms import Terms, ones
 from separators.arrays import Bools, Floats, Ints
 

@@ -7,14 +7,14 @@ import numpy as np
 from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.structure import hints
-from bandc.structure.annealing import Annealing
-from bandc.structure.capacity import Capacity, find_capacity
-from bandc.structure.echelons import echelons
-from bandc.structure.grid import find_grid
-from bandc.structure.items import Items, read_items
-from bandc.structure.normal import Normal, normal_form
-from bandc.structure.paths import find_paths
-from bandc.structure.setups import find_setups
+from bandc.structure.patterns.annealing import Annealing
+from bandc.structure.patterns.grid import find_grid
+from bandc.structure.reading.capacity import Capacity, find_capacity
+from bandc.structure.reading.echelons import echelons
+from bandc.structure.reading.items import Items, read_items
+from bandc.structure.reading.normal import Normal, normal_form
+from bandc.structure.reading.paths import find_paths
+from bandc.structure.reading.setups import find_setups
 from separators.arrays import Floats
 
 

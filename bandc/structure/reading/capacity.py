@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.structure.items import Items
-from bandc.structure.normal import Normal
+from bandc.structure.reading.items import Items
+from bandc.structure.reading.normal import Normal
 from bandc.structure.terms import Terms, firsts
 from separators.arrays import Floats, Ints
 

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.structure.normal import Normal
-from bandc.structure.paths import Balances
-from bandc.structure.setups import Setups, find_startups
+from bandc.structure.reading.normal import Normal
+from bandc.structure.reading.paths import Balances
+from bandc.structure.reading.setups import Setups, find_startups
 from bandc.structure.terms import NOISE, Terms, firsts, ones
 from separators.arrays import Bools, Floats, Ints
 

@@ -13,8 +13,8 @@ import numpy as np
 from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.structure.effort import Effort
-from bandc.structure.grid import Grid, PatternLp
-from bandc.structure.walk import Walk
+from bandc.structure.patterns.grid import Grid, PatternLp
+from bandc.structure.patterns.walk import Walk
 from separators.arrays import Floats
 
 _FEW_CELLS = 50

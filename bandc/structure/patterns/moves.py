@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bandc.structure._move_kernels import DRAWS, NO_CHANGE, draw
+from bandc.structure.patterns._move_kernels import DRAWS, NO_CHANGE, draw
 from separators.arrays import Bools, Floats, Ints
 
 _WEIGHTS = (3, 4, 4, 1.5, 0.3, 1.5, 1)

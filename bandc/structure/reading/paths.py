@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.structure.normal import Normal
-from bandc.structure.setups import Setups
+from bandc.structure.reading.normal import Normal
+from bandc.structure.reading.setups import Setups
 from bandc.structure.terms import Terms, firsts, ones, ranks
 from separators.arrays import Bools, Floats, Ints
 

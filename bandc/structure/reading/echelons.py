@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.structure.paths import Balances
+from bandc.structure.reading.paths import Balances
 from bandc.structure.terms import Terms, firsts, spans
 from separators.arrays import Bools, Ints
 

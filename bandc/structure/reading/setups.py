@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.structure.normal import Normal
+from bandc.structure.reading.normal import Normal
 from bandc.structure.terms import Terms, firsts, ones
 from separators.arrays import Bools, Ints
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bandc.structure.effort import Effort, cooled
-from bandc.structure.moves import Moves
+from bandc.structure.patterns.moves import Moves
 from separators import tolerances
 from separators.arrays import Bools
 

@@ -1,0 +1,1 @@
+"""The walk over setup patterns, each priced by an LP."""
