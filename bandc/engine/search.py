@@ -1,7 +1,6 @@
-"""The state that all engines share: the model, the pool, the incumbent and the bound."""
+"""What all engines share: the scaled model, the pool, and a view of how the solve stands."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,17 +13,21 @@ from bandc.engine.matrix import Matrix, Rows, broken_row, scaled, violates
 from bandc.engine.pool import Pool
 from bandc.engine.recorder import Recorder
 from bandc.engine.separation import Attached, Separation
+from bandc.engine.standing import Candidate, Standing
 from bandc.engine.statistics import Phase, Round
 from separators import tolerances
 from separators.arrays import Floats, Ints
+
+
+def at_face_value(x: Floats, objective: float) -> Candidate:
+    """The judge that takes every point of the model for a solution."""
+    return Candidate(objective, x)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Controls:
     """How to search, and what the caller knows of the model. Numbers are in the user's units."""
 
-    gap: float = 1e-4
-    absolute_gap: float = 0.0
     tolerance: float = tolerances.VIOLATION
     """By which a solution may break a row."""
     node_limit: int | None = None
@@ -36,7 +39,6 @@ class Controls:
     branching: Callable[..., int] | None = None
     node_selector: Callable[..., Any] | None = None
     trace: bool = False
-    maximise: bool = False
     label: Callable[[int], str] = field(default=lambda column: f"x{column}")
     """A column's name."""
     own_columns: int | None = None
@@ -47,23 +49,29 @@ class Controls:
     neighbourhoods: Sequence[Ints] = ()
     """Sets of columns that fix-and-optimize frees in turn, after its windows of periods."""
     objective_step: float | None = None
-    accept: Callable[[Floats, float], float | None] = field(default=lambda x, objective: objective)
-    """Sees each better solution with its objective; returns its true worth, or None to refuse."""
+    judge: Callable[[Floats, float], Candidate | None] = field(default=at_face_value)
+    """Checks each better point, given with its objective, and prices it. None refuses it."""
     guides: Sequence[Callable[[Floats], Floats | Iterator[Floats] | None]] = ()
     """The caller's heuristics: from an LP point to a solution, with NaN where free."""
-    report: Callable[["Search"], None] = field(default=lambda search: None)
-    """Called when the incumbent or the bound may have moved."""
 
 
 class Search:
-    """One solve of one model. Its numbers are scaled, and it always minimises."""
+    """One search of one model. Its numbers are scaled, and it always minimises.
+
+    Solutions and proofs go to ``standing``, of which ``cutoff`` and ``bound`` are scaled views.
+    """
 
     def __init__(
-        self, model: Matrix, attached: Sequence[Attached], clock: Clock, controls: Controls
+        self,
+        model: Matrix,
+        attached: Sequence[Attached],
+        clock: Clock,
+        controls: Controls,
+        standing: Standing,
     ) -> None:
-        self.clock, self.controls = clock, controls
+        self.clock, self.controls, self.standing = clock, controls, standing
         self.original = model
-        self.matrix, self.scaling = scaled(model, controls.unit, controls.maximise)
+        self.matrix, self.scaling = scaled(model, controls.unit, standing.sign < 0)
         self.pool = Pool(self.matrix.rows, len(self.matrix.cost), self.scaling.size)
         self.separation = Separation(
             attached,
@@ -78,13 +86,9 @@ class Search:
         self.trace = self.separation.trace = Recorder(self.pool, clock) if controls.trace else None
         self.integers = np.flatnonzero(self.matrix.integer)
         self.x: Floats | None = None
-        """The best solution known as a point."""
-        self.cutoff = math.inf
-        """The objective to beat."""
-        self.attained = True
-        """False while the cutoff is the caller's, and no solution's."""
-        self.bound = -math.inf
-        """No solution that beats the cutoff has a lower objective."""
+        """The best point of this model. The best solution may be a plan that has none yet."""
+        self._matched: Candidate | None = None
+        """The best solution when that point was found."""
         self.lp_bound: float | None = None
         self.root_bound: float | None = None
         self.engine_root_bound: float | None = None
@@ -97,17 +101,37 @@ class Search:
         self.nodes: int | None = 0
         self.message: str | None = None
         """Why the search ended without a proof, other than by a limit."""
+        self._money = abs(self.scaling.money)
         self._step = self._objective_step()
         self._cheapest = float(np.abs(self.matrix.cost[self.matrix.cost != 0]).min(initial=1.0))
         self._completion: Completion | None = None
-        self._lock = threading.RLock()
+
+    @property
+    def cutoff(self) -> float:
+        """The objective to beat."""
+        return min(self.standing.objective, self.standing.limit) / self._money
+
+    @property
+    def attained(self) -> bool:
+        """False while the cutoff is the caller's limit, and no solution's."""
+        return self.standing.best is not None or self.standing.limit == math.inf
+
+    @property
+    def bound(self) -> float:
+        """No solution of this model that beats the cutoff has a lower objective."""
+        return min(self.standing.model_bound / self._money, self.cutoff)
+
+    @property
+    def closed(self) -> bool:
+        """Whether this model has nothing left to search. Under a ceiling the solve may be open."""
+        return self.standing.closed_by(self.standing.model_bound)
 
     @property
     def threshold(self) -> float:
         """A relaxation with this bound holds nothing that beats the cutoff."""
-        if math.isinf(self.cutoff):
-            return self.cutoff
-        threshold = self.cutoff - 0.5 * tolerances.OBJECTIVE * self._size(self.cutoff)
+        if math.isinf(cutoff := self.cutoff):
+            return cutoff
+        threshold = cutoff - 0.5 * tolerances.OBJECTIVE * self._size(cutoff)
         if self._step:
             steps = math.ceil((threshold - self.matrix.offset) / self._step) - 1
             below = self.matrix.offset + steps * self._step
@@ -117,34 +141,29 @@ class Search:
     @property
     def target(self) -> float:
         """A bound this high ends the search."""
-        return self.within(self.controls.gap)
+        return self.within(self.standing.gap)
 
     def within(self, gap: float) -> float:
-        """The least bound that proves the cutoff to be within a gap."""
-        if math.isinf(self.cutoff) or not self.attained:
+        """A bound that proves the cutoff to be within a gap, with a margin for rounding."""
+        if math.isinf(cutoff := self.cutoff) or not self.attained:
             return self.threshold
-        allowed = max(gap * abs(self.cutoff), self.controls.absolute_gap / abs(self.scaling.money))
-        return min(self.threshold, self.cutoff - 0.999 * allowed)
+        allowed = max(gap * abs(cutoff), self.standing.absolute_gap / self._money)
+        return min(self.threshold, cutoff - 0.999 * allowed)
 
     def admit_up_to(self, objective: float) -> None:
         """Look only for solutions that are no worse than an objective."""
-        self.cutoff = objective + tolerances.OBJECTIVE * self._size(objective)
-        self.attained = False
-
-    @property
-    def closed(self) -> bool:
-        return self.bound >= self.target
+        limit = objective + tolerances.OBJECTIVE * self._size(objective)
+        self.standing.limit = limit * self._money
 
     def prove(self, bound: float) -> None:
-        """Record that no solution which beats the cutoff is below ``bound``."""
-        if bound >= self.threshold:
-            bound = self.cutoff
-        elif self._step and math.isfinite(bound):
+        """Record that no solution of this model which beats the cutoff is below ``bound``."""
+        if self._step and math.isfinite(bound):
             steps = math.ceil((bound - self._noise(bound) - self.matrix.offset) / self._step)
             bound = max(bound, self.matrix.offset + steps * self._step)
-        with self._lock:
-            self.bound = min(max(self.bound, bound), self.cutoff)
-            self.controls.report(self)
+        with self.standing.lock:
+            settled = bound >= self.threshold
+            proven = self.standing.objective if settled else bound * self._money
+            self.standing.prove(proven, model_only=True)
 
     def submit(self, x: Floats) -> bool:
         """Offer the integer columns of a point. Return whether they make a better solution.
@@ -152,7 +171,7 @@ class Search:
         They are rounded and fixed, and an LP finds the other columns again: no solution relies on
         a column that is only nearly whole, or on another solver's tolerances.
         """
-        with self._lock:
+        with self.standing.lock:
             point = self.complete(np.where(self.matrix.integer, x, np.nan))
             if point is None or not self._improves(point):
                 return False
@@ -162,18 +181,18 @@ class Search:
                 polished = self._completion.polish(point)
                 if polished is not None and not self._improves(point := polished):
                     return False
-            money = self.scaling.money
-            worth = self.controls.accept(self._unscaled(point), self._objective(point) * money)
-            if worth is None:
+            objective = self._objective(point) * self.scaling.money
+            if (candidate := self.controls.judge(self._unscaled(point), objective)) is None:
                 return False
-            self.x, self.cutoff, self.attained = point, min(self.cutoff, worth / money), True
-            self.separation.incumbent = point
+            self.standing.keep(candidate)
+            self.x = self.separation.incumbent = point
+            self._matched = self.standing.best
             self.prove(self.bound)
             return True
 
     def complete(self, partial: Floats) -> Floats | None:
         """Return a feasible point with the given values, NaN being free; None if none is found."""
-        with self._lock:
+        with self.standing.lock:
             if self._completion is None:
                 self._completion = Completion(self.matrix, self.pool, self.separation, self.clock)
             return self._completion.complete(partial)
@@ -201,7 +220,7 @@ class Search:
     def try_heuristic(self, x: Floats) -> bool:
         """Run the caller's heuristics from a point of the relaxation."""
         improved = False
-        with self._lock:
+        with self.standing.lock:
             for guide in self.controls.guides:
                 found = guide(x * self.scaling.unit)
                 for point in found if isinstance(found, Iterator) else [found]:
@@ -216,9 +235,10 @@ class Search:
         return float(self.matrix.cost @ point) + self.matrix.offset
 
     def _improves(self, point: Floats) -> bool:
-        """A first point need only match the cutoff, which came from a plan."""
-        objective = self._objective(point)
-        slack = 0.0 if self.x is not None else 2 * tolerances.OBJECTIVE * self._size(objective)
+        """A point need only match a cutoff that came from a plan, or from the caller."""
+        objective, matched = self._objective(point), self._matched is self.standing.best
+        strictly = self.x is not None and matched
+        slack = 0.0 if strictly else 2 * tolerances.OBJECTIVE * self._size(objective)
         return objective < self.cutoff + slack
 
     def _unscaled(self, point: Floats) -> Floats:
@@ -238,7 +258,7 @@ class Search:
         whole = (cost == np.rint(cost)).all() and np.abs(cost).max(initial=0) < 2**53
         if step is None and whole and not cost[~integer].any():
             step = float(np.gcd.reduce(np.abs(cost).astype(np.int64), initial=0))
-        return (step or 0.0) / abs(self.scaling.money)
+        return (step or 0.0) / self._money
 
 
 def _tidy(x: Floats) -> Floats:

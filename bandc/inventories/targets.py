@@ -15,7 +15,6 @@ from bandc.errors import InputError
 from bandc.inventories.planner import Planner, count
 from bandc.modelling.instance import Instance
 from bandc.solving.result import Result
-from bandc.solving.run import finite
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -149,8 +148,8 @@ class _Trials:
         found = costs[costs < math.inf]
         return Candidate(
             stock,
-            tuple(finite(cost) for cost in costs.tolist()),
-            finite(self.rank(stock)[1]),
+            tuple(_finite(cost) for cost in costs.tolist()),
+            _finite(self.rank(stock)[1]),
             float(100 * found.std(ddof=1) / found.mean())
             if len(found) > 1 and found.any()
             else None,
@@ -174,3 +173,7 @@ def _coordinate_search(trials: _Trials, rate: Floats, levels: int) -> None:
         unchanged = unchanged + 1 if best is previous else 1
         if unchanged == len(rate):
             return
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

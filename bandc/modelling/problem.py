@@ -23,10 +23,14 @@ class Context(Protocol):
     clock: Clock
     seed: int
     gap: float
-    plan: Plan | None
-    """The best checked plan so far."""
-    cutoff: float
-    """Its cost; infinite without one."""
+
+    @property
+    def plan(self) -> Plan | None:
+        """The best checked plan so far."""
+
+    @property
+    def cutoff(self) -> float:
+        """Its cost; infinite without one."""
 
     @property
     def closed(self) -> bool:

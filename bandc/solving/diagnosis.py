@@ -8,6 +8,7 @@ import numpy as np
 
 from bandc.engine import engines
 from bandc.engine.clock import Clock, Stop
+from bandc.engine.search import at_face_value
 from bandc.modelling.builder import Builder
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
@@ -97,12 +98,12 @@ def _least_unmet(outer: PlanRun, clock: Clock) -> dict[str, Any]:
         return {}
     request = validate(instance, formulation=name, separators=[], engine="tree")
     run, search = outer.apart(), None
-    run.clock = clock
+    run.clock, run.standing.gap = clock, request.options.gap
     with suppress(Stop):
         builder = Builder(clock, elastic=True)
         built = Formulated(formulation_of(instance, name)[1], request, run, builder)
         # Its points are no plans, so they count as they are.
-        prepared = replace(built.prepared(run, (), None), judge=lambda x, worth: worth, guides=())
+        prepared = replace(built.prepared(run, (), None), judge=at_face_value, guides=())
         search = open_search(prepared, request, run)
         engines.run(request.engine, search)
     if search is None or search.x is None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import mip
@@ -15,7 +16,7 @@ from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Formulation
 from bandc.solving.guides import Guide
 from bandc.solving.model_options import options_set_on
-from bandc.solving.plan_run import PlanRun
+from bandc.solving.plan_run import PlanRun, PricedPlan
 from bandc.solving.prepared import Given, Prepared
 from bandc.solving.request import Request
 from separators import tolerances
@@ -75,7 +76,7 @@ class Formulated:
         if self._plain is not None:
             self._matrix = read_model(builder.mip, run.clock)
         if self._plain is not None or (self._matrix.cost < 0).any():
-            run.free_is_best = False
+            run.standing.least = -math.inf
         hints: dict[str, Any] = {
             name: builder.hint(name) for name in ("unit", "priority", "period")
         }
@@ -131,30 +132,24 @@ class Formulated:
             raise InputError(f"constraints: cannot honour model.mip.{name}; use an option of solve")
         builder.matrix(afresh=True)
 
-    def _judge(self, x: Floats, objective: float) -> float | None:
-        plan = self._formulation.decode(self.model, x)
-        if (costs := self._run.price(plan)) is None:
-            return None
-        self._run.keep(plan, costs)
-        return self._run.cutoff
+    def _judge(self, x: Floats, objective: float) -> PricedPlan | None:
+        return self._run.price(self._formulation.decode(self.model, x))
 
-    def _judge_under_rules(self, x: Floats, objective: float) -> float | None:
+    def _judge_under_rules(self, x: Floats, objective: float) -> PricedPlan | None:
         """The plan must be the point: one that is cheaper may owe that to breaking a rule."""
-        run, plan = self._run, self._formulation.decode(self.model, x)
-        if (costs := run.price(plan)) is None:
+        if (priced := self._judge(x, objective)) is None:
             return None
+        costs = priced.costs
         if (plain := self._plain) is not None:
             rows = self._matrix.rows
             if broken_row(rows.take(np.arange(self._own_rows, len(rows))), x) is not None:
                 return None
             if extra := float(self._extra_cost() @ x) + self._matrix.offset - plain.offset:
                 costs = costs | {EXTRA: extra}
-        gross = math.fsum(map(abs, costs.values()))
-        if math.fsum(costs.values()) < objective - tolerances.CONTRADICTION * gross - run.dust:
+        total, gross = math.fsum(costs.values()), math.fsum(map(abs, costs.values()))
+        if total < objective - tolerances.CONTRADICTION * gross - priced.dust:
             return None
-        if run.keep(plan, costs):
-            run.x = x
-        return run.cutoff
+        return replace(priced, objective=total, x=x, costs=costs)
 
     def _extra_cost(self) -> Floats:
         assert self._plain is not None
@@ -168,8 +163,8 @@ class Formulated:
         return None if plan is None else self._if_valid(plan)
 
     def _if_valid(self, plan: Plan) -> Floats | None:
-        if (costs := self._run.price(plan)) is None:
+        if (priced := self._run.price(plan)) is None:
             return None
         if not self.model.builder.restricted:
-            self._run.keep(plan, costs)
+            self._run.standing.keep(priced)
         return self.point(plan)

@@ -80,7 +80,7 @@ class InstanceSource:
         if run.status() == "infeasible" and diagnose:
             ruled = self.built is not None and self.built.has_user_rules
             fields["message"], fields["details"] = diagnosis.explain(run, user_rules=ruled)
-        own = {"plan": run.plan, "costs": run.costs}
+        own = {"plan": run.plan, "costs": {} if run.best is None else run.best.costs}
         return fields | own | {"problem": instance.problem, "name": instance.name}
 
     def _by_method(self, start: Plan | None) -> None:
@@ -206,8 +206,8 @@ class InstanceSource:
         """Return the plans so far as points. Without a user's rules they count as they are."""
         run = self.run
         if not built.has_user_rules:
-            if first is not run and first.plan is not None:
-                run.keep(first.plan, first.costs)
+            if first is not run and first.best is not None:
+                run.standing.keep(first.best)
             if first is not run and first.bound > -math.inf:
                 run.prove(first.bound)
             return [] if run.plan is None else [Given(built.point(run.plan))]

@@ -12,6 +12,7 @@ from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
 from bandc.engine.matrix import broken_row
 from bandc.engine.separation import Attached
+from bandc.engine.standing import Candidate
 from bandc.errors import InputError
 from bandc.solving.guides import Guide, partial_point
 from bandc.solving.prepared import Given, Prepared
@@ -53,7 +54,7 @@ class ModelSource:
         hidden_rows = any(each.required for each in attached)
         if found.heuristic is not None and options.heuristics is not False and not hidden_rows:
             guides.append(
-                lambda x, walk=found.heuristic: walk(x, run.clock, options.seed, run.sign)
+                lambda x, walk=found.heuristic: walk(x, run.clock, options.seed, run.standing.sign)
             )
         if priority is None:
             priority = found.priority
@@ -118,8 +119,8 @@ class ModelSource:
             settings={name: each for name, each in request.settings.items() if name not in idle},
         )
 
-    def _judge(self, x: Floats, objective: float) -> float | None:
-        matrix, run, options = self._matrix, self.run, self._request.options
+    def _judge(self, x: Floats, objective: float) -> Candidate | None:
+        matrix, sign, options = self._matrix, self.run.standing.sign, self._request.options
         slack = tolerances.INTEGRALITY * matrix.integer
         inside = np.isfinite(x) & (x >= matrix.lower - slack) & (x <= matrix.upper + slack)
         whole = (x == np.rint(x))[matrix.integer]
@@ -127,13 +128,10 @@ class ModelSource:
         if not (inside.all() and whole.all()) or broken is not None:
             return None
         objective, gross = float(matrix.cost @ x + matrix.offset), np.abs(matrix.cost * x).sum()
-        excess = 0.0 if options.cutoff is None else run.sign * (objective - options.cutoff)
+        excess = 0.0 if options.cutoff is None else sign * (objective - options.cutoff)
         if excess > tolerances.PLAN_FEASIBILITY * gross:
             return None
-        if run.beats(objective):
-            run.x, run.dust = x, tolerances.CONTRADICTION * float(gross)
-            run.improve(objective, x.copy())
-        return run.sign * run.cutoff
+        return Candidate(objective, x, tolerances.CONTRADICTION * float(gross))
 
     def _starts(self, start: Floats | None) -> list[Given]:
         model = self._model

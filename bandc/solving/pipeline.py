@@ -93,13 +93,13 @@ def _search(prepared: Prepared, request: Request, run: Run, fields: dict[str, An
             root = root_loop(search, converge=True)
             fields["x"] = None if root is None else root.solution.x * search.scaling.unit
             return
-        start_search(search, prepared, run)
+        start_search(search, prepared)
         if request.method == "exact":
             engines.run(request.engine, search)
         else:
             METHODS[request.method](search, **request.method_settings)
     finally:
-        run.follow(search)
+        run.log.steps(search.rounds, search.phases)
         run.phases += search.phases
         for warning in search.warnings:
             run.warn(warning)
@@ -108,7 +108,7 @@ def _search(prepared: Prepared, request: Request, run: Run, fields: dict[str, An
 
 def _search_fields(search: Search, prepared: Prepared, run: Run) -> dict[str, Any]:
     message = search.message
-    if message is None and search.closed and not run.closed:
+    if message is None and search.closed and not run.standing.closed:
         message = prepared.beyond
     root = {
         "lp_bound": search.scaling.objective(search.lp_bound),
@@ -134,7 +134,7 @@ def _result(run: Run, request: Request, fields: dict[str, Any]) -> Result:
     bound, objective = run.reported()
     engine_runs = request.method == "exact" and not request.bound_only
     defaults: dict[str, Any] = {
-        "x": run.x,
+        "x": None if run.standing.best is None else run.standing.best.x,
         "separators": {name: SeparatorStatistics() for name in request.separator_names},
         "trace": Trace() if options.trace else None,
     }
@@ -153,7 +153,7 @@ def _result(run: Run, request: Request, fields: dict[str, Any]) -> Result:
         heuristics=run.heuristics,
         phases=tuple(run.phases),
         history=tuple(run.history.points),
-        stopped=None if run.closed else _stopped_by(run, request),
+        stopped=None if run.standing.closed else _stopped_by(run, request),
         warnings=tuple(run.warnings),
         **defaults | fields,
     )

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from bandc.engine.clock import Clock
+from bandc.engine.standing import Candidate
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
@@ -18,21 +20,44 @@ Solve = Callable[[Instance, Clock, Mapping[str, Any]], Result]
 """Solves another instance with some options, and stops when the clock does."""
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PricedPlan(Candidate):
+    plan: Plan
+    costs: dict[str, float]
+
+
 class PlanRun(Run):
     """The :class:`~bandc.modelling.problem.Context` of a solve."""
 
     def __init__(self, instance: Instance, options: Options, clock: Clock, solve: Solve) -> None:
         super().__init__(options, clock)
         self.instance, self._solve = instance, solve
-        self.plan: Plan | None = None
-        self.costs: dict[str, float] = {}
+        self.gap = options.gap
         self.dust = tolerances.ROUNDING * float((instance.holding_cost * instance.demand).sum())
-        self.free_is_best = not problem_of(instance).revenue
-        """Whether no cost is negative, so that a plan which costs nothing needs no proof."""
+        self.standing.least = -math.inf if problem_of(instance).revenue else 0.0
+
+    @property
+    def best(self) -> PricedPlan | None:
+        return self.standing.best if isinstance(self.standing.best, PricedPlan) else None
+
+    @property
+    def plan(self) -> Plan | None:
+        return None if self.best is None else self.best.plan
+
+    @property
+    def cutoff(self) -> float:
+        return self.standing.objective
+
+    @property
+    def bound(self) -> float:
+        return self.standing.bound
 
     @property
     def closed(self) -> bool:
-        return super().closed or (self.free_is_best and self.cutoff == 0)
+        return self.standing.closed
+
+    def prove(self, bound: float) -> None:
+        self.standing.prove(bound)
 
     def apart(self) -> "PlanRun":
         """Return a run on the same clock, of whose plans and bounds nobody hears."""
@@ -41,25 +66,19 @@ class PlanRun(Run):
         )
 
     def offer(self, plan: Plan) -> bool:
-        before = self.cutoff
-        if (costs := self.price(plan)) is not None:
-            self.keep(plan, costs)
-        return self.cutoff < before
+        priced = self.price(plan)
+        return priced is not None and self.standing.keep(priced)
 
-    def price(self, plan: Plan) -> dict[str, float] | None:
-        """Return a plan's costs by component; None if it is invalid."""
+    def price(self, plan: Plan) -> PricedPlan | None:
+        """Return a plan with its costs; None if it is invalid."""
         verdict = problem_of(self.instance).check(self.instance, plan)
-        return verdict.costs if verdict.valid else None
+        if not verdict.valid:
+            return None
+        objective = math.fsum(verdict.costs.values())
+        return PricedPlan(objective, dust=self.dust, plan=plan, costs=verdict.costs)
 
-    def keep(self, plan: Plan, costs: dict[str, float]) -> bool:
-        """Keep a valid plan if it is the best so far. Return whether it is."""
-        objective = math.fsum(costs.values())
-        self.free_is_best &= objective >= 0
-        better = self.beats(objective)
-        if better:
-            self.plan, self.costs, self.x = plan, costs, None
-            self.improve(objective, plan)
-        return better
+    def shown(self, solution: Candidate) -> object:
+        return self.plan
 
     def solve(self, instance: Instance, clock: Clock, **options: Any) -> Result:
         return self._solve(instance, clock, {"seed": self.seed, **options})
@@ -67,7 +86,7 @@ class PlanRun(Run):
     def status(self) -> Status:
         status = super().status()
         if status == "optimal" and self.cutoff == 0:
-            self.bound = 0.0
+            self.standing.bound = 0.0
         return status
 
     def contradiction(self) -> str:

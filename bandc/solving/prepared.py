@@ -11,6 +11,7 @@ import numpy as np
 from bandc.engine.matrix import Matrix
 from bandc.engine.search import Controls, Search
 from bandc.engine.separation import Attached
+from bandc.engine.standing import Candidate
 from bandc.errors import InputError
 from bandc.solving.request import Request
 from bandc.solving.run import Run
@@ -33,9 +34,8 @@ class Prepared:
     model: mip.Model
     matrix: Matrix
     attached: Sequence[Attached]
-    judge: Callable[[Floats, float], float | None]
-    """Sees a point and its objective. Keeps it in the run if it is valid and the best so far, and
-    then returns the run's objective; returns None to refuse it."""
+    judge: Callable[[Floats, float], Candidate | None]
+    """Checks a point, given with its objective, and prices it. None refuses it."""
     hints: dict[str, Any] = field(default_factory=dict)
     """``unit``, ``priority``, ``period`` and ``objective_step``, as far as they are known."""
     guides: Sequence[Callable[[Floats], Floats | Iterator[Floats] | None]] = ()
@@ -63,16 +63,7 @@ class Prepared:
 def open_search(prepared: Prepared, request: Request, run: Run) -> Search:
     """Return a search that reports to the run, with the known solution in place."""
     options = request.options
-
-    def report(search: Search) -> None:
-        run.follow(search)
-        settled = search.bound == search.cutoff
-        bound = run.cutoff if settled else search.bound * abs(search.scaling.money)
-        run.prove(min(bound, prepared.ceiling))
-
     controls = Controls(
-        gap=options.gap,
-        absolute_gap=options.absolute_gap,
         tolerance=options.tolerance,
         node_limit=options.node_limit,
         threads=options.threads,
@@ -82,15 +73,14 @@ def open_search(prepared: Prepared, request: Request, run: Run) -> Search:
         branching=options.branching,
         node_selector=options.node_selector,
         trace=options.trace,
-        maximise=run.sign < 0,
         label=prepared.label,
         own_columns=len(prepared.matrix.cost),
-        accept=prepared.judge,
+        judge=prepared.judge,
         guides=prepared.guides,
-        report=report,
         **prepared.hints,
     )
-    search = Search(prepared.searched or prepared.matrix, prepared.attached, run.clock, controls)
+    run.standing.ceiling, matrix = prepared.ceiling, prepared.searched or prepared.matrix
+    run.search = search = Search(matrix, prepared.attached, run.clock, controls, run.standing)
     if (known := prepared.known) is not None:
         point = known.x / search.scaling.unit
         search.separation.known = point if known.error is None else search.complete(point)
@@ -99,10 +89,8 @@ def open_search(prepared: Prepared, request: Request, run: Run) -> Search:
     return search
 
 
-def start_search(search: Search, prepared: Prepared, run: Run) -> None:
-    """Give a search the solutions and the bound that are known already."""
-    money = abs(search.scaling.money)
-    search.cutoff = run.cutoff / money
+def start_search(search: Search, prepared: Prepared) -> None:
+    """Give a search the user's cutoff, and the points that are known already."""
     if prepared.cutoff is not None:
         search.admit_up_to(prepared.cutoff / search.scaling.money)
     for given in prepared.starts:
@@ -112,5 +100,5 @@ def start_search(search: Search, prepared: Prepared, run: Run) -> None:
         whole = np.where(search.matrix.integer, point, np.nan)
         if prepared.cutoff is None or search.complete(whole) is None:
             raise InputError(given.error)
-    if math.isfinite(run.bound):
-        search.prove(run.bound / money)
+    if math.isfinite(search.bound):
+        search.prove(search.bound)  # Rounds it up to the objective's step.

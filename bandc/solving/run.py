@@ -1,28 +1,27 @@
-"""One running solve: the best solution, the best bound, and the verdict on both."""
+"""One running solve: how it stands, and all that it records on the way."""
 
 import math
 from contextlib import AbstractContextManager
 
 from bandc.engine.clock import Clock
 from bandc.engine.search import Search
+from bandc.engine.standing import Candidate, Standing
 from bandc.engine.statistics import HeuristicStatistics, Phase, recorded
 from bandc.errors import SolverError
 from bandc.solving.findings import Status
 from bandc.solving.log import History, Log
 from bandc.solving.options import Options
-from separators import tolerances
-from separators.arrays import Floats
 
 
 class Run:
-    """``cutoff`` and ``bound`` are minimised: they are the user's objective times ``sign``."""
+    """Listens to the solve's standing, and tells the history, the log and the user's hooks."""
 
     def __init__(self, options: Options, clock: Clock, sign: float = 1.0) -> None:
-        self.clock, self.seed, self.gap, self.sign = clock, options.seed, options.gap, sign
-        self.cutoff, self.bound, self.nodes = math.inf, -math.inf, 0
-        self.x: Floats | None = None
-        self.dust = 0.0
-        """The rounding error of an objective near zero."""
+        self.clock, self.seed = clock, options.seed
+        self.standing = Standing(
+            gap=options.gap, absolute_gap=options.absolute_gap, sign=sign, listener=self._hear
+        )
+        self.search: Search | None = None
         self.warnings: list[str] = []
         self.phases: list[Phase] = []
         self.heuristics: dict[str, HeuristicStatistics] = {}
@@ -31,37 +30,12 @@ class Run:
         self._options, self._solutions = options, 0
 
     @property
-    def closed(self) -> bool:
-        relative = max(self.gap, tolerances.OBJECTIVE)
-        allowed = max(relative * abs(self.cutoff), self._options.absolute_gap)
-        proven = math.isfinite(self.cutoff) and self.cutoff - self.bound <= allowed
-        return proven or self.bound == math.inf
-
-    def beats(self, objective: float) -> bool:
-        """Whether an objective, in the user's sense, is better than the best by more than noise."""
-        return self.sign * objective + tolerances.ROUNDING * abs(objective) < self.cutoff
-
-    def improve(self, objective: float, solution: object) -> None:
-        """Record a better objective, and show its solution to the user."""
-        self.cutoff = self.sign * objective
-        self.note()
-        if self._options.on_incumbent is not None:
-            self._options.on_incumbent(solution, objective)
-        self._solutions += 1
-        if self._solutions == self._options.solution_limit:
-            self.clock.halt("solution limit")
-
-    def prove(self, bound: float) -> None:
-        self.bound = max(self.bound, float(bound))
-        self.note()
+    def nodes(self) -> int:
+        return 0 if self.search is None else self.search.nodes or 0
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
-
-    def follow(self, search: Search) -> None:
-        self.nodes = search.nodes or 0
-        self.log.steps(search.rounds, search.phases)
 
     def phase(self, name: str) -> AbstractContextManager[None]:
         """Record a step that comes before the search."""
@@ -69,29 +43,48 @@ class Run:
 
     def reported(self) -> tuple[float | None, float | None]:
         """The bound and the objective, in the user's sense."""
-        bound, objective = (finite(self.sign * each + 0.0) for each in (self.bound, self.cutoff))
-        return objective if self.bound > self.cutoff else bound, objective
+        standing = self.standing
+        bound, objective = (
+            standing.sign * each + 0.0 if math.isfinite(each) else None
+            for each in (standing.bound, standing.objective)
+        )
+        return objective if standing.bound > standing.objective else bound, objective
 
     def note(self, *, final: bool = False) -> None:
+        if self.search is not None:
+            self.log.steps(self.search.rounds, self.search.phases)
         progress = self.history.note(*self.reported(), self.nodes, final=final)
         if progress is not None:
             self.log.progress(progress, final=final)
 
     def status(self) -> Status:
         """Judge the solution against the bound. A contradiction is an error, never an answer."""
-        if math.isinf(self.cutoff):
-            return "infeasible" if self.bound == math.inf else "unknown"
-        if self.bound > self.cutoff + tolerances.CONTRADICTION * abs(self.cutoff) + self.dust:
+        standing = self.standing
+        if standing.contradicted:
             raise SolverError(self.contradiction())
-        return "optimal" if self.closed else "feasible"
+        if standing.best is None:
+            return "infeasible" if standing.closed else "unknown"
+        return "optimal" if standing.closed else "feasible"
 
     def contradiction(self) -> str:
+        standing = self.standing
         return (
-            f"the bound {self.sign * self.bound:.10g} is beyond the objective "
-            f"{self.sign * self.cutoff:.10g} of a checked solution, so a cut is invalid; pass that "
-            "solution as debug_solution to find the cut"
+            f"the bound {standing.sign * standing.bound:.10g} is beyond the objective "
+            f"{standing.sign * standing.objective:.10g} of a checked solution, so a cut is "
+            "invalid; pass that solution as debug_solution to find the cut"
         )
 
+    def shown(self, solution: Candidate) -> object:
+        """What ``on_incumbent`` gets."""
+        assert solution.x is not None
+        return solution.x.copy()
 
-def finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
+    def _hear(self, better: Candidate | None) -> None:
+        self.note()
+        if better is None:
+            return
+        if self._options.on_incumbent is not None:
+            self._options.on_incumbent(self.shown(better), better.objective)
+        self._solutions += 1
+        if self._solutions == self._options.solution_limit:
+            self.clock.halt("solution limit")

@@ -13,6 +13,7 @@ import numpy as np
 
 from bandc.engine.lp.box import implied_box
 from bandc.engine.matrix import Gates, Matrix, Row
+from bandc.engine.standing import Candidate
 from bandc.solving.prepared import Prepared
 from bandc.solving.widening import widened
 from separators.arrays import Floats, Ints
@@ -109,7 +110,7 @@ def switched(prepared: Prepared) -> Prepared:
         if (hint := hints.get(name)) is not None:
             hints[name] = np.append(hint, hint[sources])
 
-    def judge(x: Floats, objective: float) -> float | None:
+    def judge(x: Floats, objective: float) -> Candidate | None:
         return None if ways_out(model, x) else prepared.judge(x, objective)
 
     return widened(replace(prepared, hints=hints, judge=judge), switches, switches.matrix())

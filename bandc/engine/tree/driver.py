@@ -52,7 +52,7 @@ class _Driver:
         endless = bool(np.isinf(domain.upper - domain.lower)[search.integers].any())
         key = None if search.controls.node_selector is None else self._key
         queue = OpenNodes(key, endless=endless)
-        self._tree = Tree(top, domain, search.controls.gap, queue)
+        self._tree = Tree(top, domain, search.standing.gap, queue)
         self._fixed_for = math.inf
         self._lasting: set[Worker] = set()
         self._failed = threading.Event()

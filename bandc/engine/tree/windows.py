@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bandc.engine.search import Search
+from bandc.engine.standing import Candidate, Standing
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.neighbourhoods import holding, search_within
 from bandc.engine.tree.worker import Worker
@@ -82,7 +83,9 @@ class _Relaxed(Search):
     def __init__(self, search: Search, whole: Bools) -> None:
         vars(self).update(vars(search))
         self.integers = np.flatnonzero(search.matrix.integer & whole)
-        self.x, self.cutoff, self._step = None, math.inf, 0.0
+        outer, self.x, self._step = search.standing, None, 0.0
+        self.standing = Standing(gap=outer.gap, absolute_gap=outer.absolute_gap)
+        self.standing.prove(outer.model_bound)
 
     def rounded(self, x: Floats) -> Floats:
         point = x.copy()
@@ -93,5 +96,6 @@ class _Relaxed(Search):
         objective = float(self.matrix.cost @ x) + self.matrix.offset
         better = objective < self.cutoff
         if better:
-            self.x, self.cutoff = x.copy(), objective
+            self.x = x.copy()
+            self.standing.keep(Candidate(objective * self._money))
         return better
