@@ -13,6 +13,7 @@ import numpy as np
 
 from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
+from bandc.study.defining import spelling
 from bandc.study.defining.imports import is_users, may_import_users
 from bandc.study.identity import content_digest, digest
 
@@ -71,10 +72,12 @@ class CodePrint:
 
     def _definition(self, thing: type | FunctionType) -> Iterator[object]:
         yield thing.__qualname__
+        public = spelling.public_place(thing)
         if isinstance(thing, FunctionType):
-            yield inspect.getclosurevars(thing).nonlocals if _has_cells(thing) else None
+            has_state = _has_cells(thing) and not public
+            yield inspect.getclosurevars(thing).nonlocals if has_state else None
         if not self._note(thing.__module__):
-            yield thing.__module__
+            yield public or thing.__module__
         elif isinstance(thing, type):
             yield thing.__bases__
             yield {name: value for name, value in vars(thing).items() if name not in _NO_BEHAVIOUR}
@@ -114,7 +117,8 @@ def _state(thing: object) -> Iterator[object]:
         yield from (thing.__func__, thing.__self__)
     else:
         with suppress(Exception):  # what cannot be pickled cannot reach a run either
-            parts = thing.__reduce_ex__(4)
+            parts = list(thing.__reduce_ex__(4))
+            parts[2:3] = [spelling.state(thing, each) for each in parts[2:3]]
             yield [list(each) if isinstance(each, Iterator) else each for each in parts]
 
 
