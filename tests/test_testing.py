@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bandc
-from bandc import Cut, testing
+from bandc import Cut
 from bandc.testing import check_separator
 from separators import LS
 
@@ -109,10 +109,14 @@ def test_a_malformed_cut_is_named(cut):
         check_separator(knapsack(), Fixed([cut]))
 
 
-def test_too_much_work_is_refused_and_not_passed(monkeypatch):
-    monkeypatch.setattr(testing.validity, "_MAX_LPS", 5)
+@pytest.mark.slow
+def test_too_much_work_is_refused_and_not_passed():
+    """No even sum is odd, but LPs show that only by some millions of branches."""
+    model = mip.Model(solver_name=mip.CBC)
+    odd = model.add_var(var_type=mip.BINARY)
+    model += odd + 2 * mip.xsum(model.add_var(var_type=mip.BINARY) for _ in range(24)) == 25
     with pytest.raises(bandc.InputError, match="smaller instance"):
-        check_separator(lots(), "ls")
+        check_separator(model, Fixed([Cut([odd.idx], 1, 1)]))
 
 
 def test_a_family_with_nothing_to_work_on_is_refused():

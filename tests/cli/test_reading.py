@@ -79,7 +79,7 @@ def test_no_output_destroys_a_file(cli, tmp_path, monkeypatch, command, cause):
         shutil.copy("example.json", name)
     for path in tmp_path.glob("locked.*"):
         path.chmod(0o444)
-    monkeypatch.setattr("bandc.cli.solving._run", lambda *_: pytest.fail("the solve began"))
+    monkeypatch.setattr(bandc, "solve", lambda *_, **__: pytest.fail("the solve began"))
 
     def contents():
         return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}

@@ -58,8 +58,7 @@ def cluster(tmp_path_factory):
         yield address, {worker.pid: worker for worker in workers}, tmp_path
 
 
-def test_a_users_models_and_problem_travel_to_the_workers(tmp_path, cluster, monkeypatch):
-    monkeypatch.setattr("bandc.problems.registry._REGISTERED", {})
+def test_a_users_models_and_problem_travel_to_the_workers(tmp_path, cluster, own_problems):
     home = shutil.copytree(DATA, tmp_path / "home")
     (home / "a.lp").write_text("Maximize\n x + 2\nSubject To\n 2 x <= 7\nGenerals\n x\nEnd\n")
     entries = [{"model": f"{home}/my_models.py:build", "size": 6, "seed": 1}, {"generator": "fees"}]
@@ -86,13 +85,12 @@ def test_a_worker_imports_afresh_and_is_held_to_the_files_here(tmp_path, cluster
 
 
 def test_a_scheduler_that_dies_leaves_one_message(tmp_path, caplog, monkeypatch):
-    pytest.importorskip("distributed")
+    client = pytest.importorskip("distributed").Client
     monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
     with ExitStack() as stack:
         process, address = scheduler(stack, tmp_path)
-        monkeypatch.setattr(
-            "bandc.study.running.cluster._queue_length", lambda *_: process.kill() or 1
-        )
+        # It dies between its answer to this question and the first job.
+        monkeypatch.setattr(client, "nthreads", lambda _: process.kill() or {})
         with pytest.raises(bandc.SolverError, match="lost the Dask scheduler"):
             study.run({"instances": [TINY]}, tmp_path / "out", scheduler=address)
     assert not [each for each in caplog.records if each.exc_info]

@@ -14,7 +14,6 @@ import pytest
 
 import bandc
 from bandc import study
-from bandc.problems import registry
 from bandc.study import store
 from bandc.study.defining.design import design
 from bandc.study.reporting.selection import select
@@ -129,8 +128,7 @@ def test_a_module_that_an_object_uses_counts_as_it_is_in_memory(path):
     assert design(definition).jobs.keys() != before
 
 
-def test_models_and_problems_are_built_by_the_files_as_they_are_now(path, monkeypatch):
-    monkeypatch.setattr(registry, "_REGISTERED", {})
+def test_models_and_problems_are_built_by_the_files_as_they_are_now(path, own_problems):
     edit(path / "pack" / "sizes.py", "N = 9\n")
     stale = importlib.import_module("pack.sizes")
     problem = (DATA / "my_problem.py").read_text().replace("[[3, 4, 20]]", "[[sizes.N]]")

@@ -13,7 +13,6 @@ import bandc
 from bandc import study
 from bandc.formats.model_writer import write_mip
 from bandc.formats.points import named_point, read_point, write_point
-from bandc.problems import registry
 from bandc.study.defining.design import design
 from bandc.study.reporting.cautions import cautions
 from bandc.study.reporting.measures import Measures
@@ -145,8 +144,7 @@ def test_an_arm_names_the_separators_that_a_function_returns(tmp_path):
     assert warning.startswith('"mine" did not run on "plain-size=8-seed=3"')
 
 
-def test_arms_with_other_constraints_do_not_refute_each_other(tmp_path, monkeypatch):
-    monkeypatch.setattr("bandc.study.reporting.figure_files.pictures", lambda *_: [])
+def test_arms_with_other_constraints_do_not_refute_each_other(tmp_path):
     instance = bandc.instance("clsp", demand=[[3, 4, 20]], holding_cost=1, setup_cost=10)
     arms = {"free": {}, "no stock": {"constraints": [f"{MODELS}:no_stock"]}}
     arms["no stock"]["heuristics"] = [f"{MODELS}:every_period"]
@@ -166,8 +164,7 @@ def test_a_required_separator_under_other_settings_is_another_rule(tmp_path):
     assert study.table(tmp_path, "disagreements", form="csv").splitlines()[1:] == []
 
 
-def test_a_study_file_brings_its_own_problem(tmp_path, monkeypatch):
-    monkeypatch.setattr(registry, "_REGISTERED", {})
+def test_a_study_file_brings_its_own_problem(tmp_path, own_problems):
     shutil.copy(DATA / "my_problem.py", tmp_path)
     file = tmp_path / "fees.toml"
     file.write_text('problems = ["my_problem.py"]\ninstances = [{generator="fees", fee=[1, 10]}]')

@@ -20,11 +20,6 @@ from tests.study.support import record, write_store
 NO_PLAN = {"status": "infeasible", "objective": None, "bound": None, "message": "too little time"}
 
 
-@pytest.fixture
-def no_pictures(monkeypatch):
-    monkeypatch.setattr("bandc.study.reporting.figure_files.pictures", lambda *_: [])
-
-
 def rows(folder, *name, **options):
     return list(csv.DictReader(study.table(folder, *name, form="csv", **options).splitlines()))
 
@@ -66,7 +61,7 @@ def test_a_table_that_there_is_not_is_refused(tmp_path, options, message):
         study.table(write_store(tmp_path, classes()), **options)
 
 
-def test_a_report_leaves_no_table_that_no_longer_holds(tmp_path, no_pictures):
+def test_a_report_leaves_no_table_that_no_longer_holds(tmp_path):
     def written():
         study.report(tmp_path)
         return {path.stem for path in tmp_path.glob("tables/*.tex")}
@@ -81,7 +76,7 @@ def test_a_report_leaves_no_table_that_no_longer_holds(tmp_path, no_pictures):
         assert "disagree" not in path.name + path.read_text()
 
 
-def test_infeasible_runs_are_told_first_and_on_the_terminal(tmp_path, no_pictures):
+def test_infeasible_runs_are_told_first_and_on_the_terminal(tmp_path):
     write_store(tmp_path, [record("a", "x"), record("b", "x", **NO_PLAN)])
     output = CliRunner().invoke(app, ["report", str(tmp_path)]).output
     page = (tmp_path / "report.html").read_text()
