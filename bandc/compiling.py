@@ -13,10 +13,10 @@ from bandc.engine.clock import Clock
 from bandc.errors import InputError
 from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
-from bandc.solving.options import Options
+from bandc.solving.model.plan_run import PlanRun
 from bandc.solving.pipeline import solve_within
-from bandc.solving.plan_run import PlanRun
 from bandc.solving.request import separators_of
+from bandc.solving.request.options import Options
 from bandc.solving.roots import build
 from bandc.structure import GENERAL
 from separators import BacklogWagnerWhitin

@@ -13,9 +13,9 @@ from bandc import examples
 from bandc.compiling import steps
 from bandc.engine.clock import Clock
 from bandc.problems.registry import problem_of
-from bandc.solving.options import Options
+from bandc.solving.model.plan_run import PlanRun
 from bandc.solving.pipeline import solve_within
-from bandc.solving.plan_run import PlanRun
+from bandc.solving.request.options import Options
 from separators._compiler import jit
 from separators._compiler.dispatch import signature_of
 

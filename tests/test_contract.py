@@ -18,7 +18,7 @@ import bandc
 from bandc.engine.engines import ENGINES
 from bandc.engine.external import process
 from bandc.problems import registry
-from bandc.solving.decomposition import METHODS
+from bandc.solving.methods import METHODS
 from bandc.solving.request import formulation_of, separators_of
 from bandc.solving.roots import build
 from bandc.testing import check_separator

@@ -58,7 +58,7 @@ def _options(
 ) -> None:
     """Declare the options that stand before a command."""
     for source in places(plugin) or ():
-        from bandc.solving.user_code import run_plugin
+        from bandc.solving.request.user_code import run_plugin
 
         run_plugin(source)
 

@@ -36,7 +36,7 @@ def list_all(
     from bandc.engine.engines import ENGINES, engine
     from bandc.engine.separation import SeparatorSettings
     from bandc.problems.registry import names
-    from bandc.solving.decomposition import METHODS
+    from bandc.solving.methods import METHODS
 
     for name in names() if problem is None else [problem]:
         _print_problem(name)

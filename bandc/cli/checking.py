@@ -54,7 +54,7 @@ def check(
 
 
 def _print(verdict: "Check") -> None:
-    from bandc.solving.summary import number
+    from bandc.solving.result.summary import number
 
     terminal.headline(*(("valid", "green") if verdict.valid else ("invalid", "red")))
     for violation in verdict.violations[:_LISTED]:

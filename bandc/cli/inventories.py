@@ -39,7 +39,7 @@ def targets(
 ) -> None:
     """Find the stock to hold between the cycles of a batch-dlsp instance."""
     from bandc.inventories import target_inventories
-    from bandc.solving.summary import number
+    from bandc.solving.result.summary import number
 
     found = target_inventories(
         arguments.reading_from(file, example, problem, settings).instance,
@@ -106,7 +106,7 @@ def simulate(
 ) -> None:
     """Plan a batch-dlsp instance on a rolling horizon, under random demand."""
     from bandc.inventories import rolling_horizon
-    from bandc.solving.summary import number
+    from bandc.solving.result.summary import number
 
     run = rolling_horizon(
         arguments.reading_from(file, example, problem, settings).instance,

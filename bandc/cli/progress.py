@@ -26,7 +26,7 @@ def watching(*, live: bool = True) -> Iterator[Callable[["Progress"], None] | No
     from rich.live import Live
     from rich.text import Text
 
-    from bandc.solving.summary import progress_line
+    from bandc.solving.result.summary import progress_line
 
     started, state = time.perf_counter(), "starting"
 

@@ -20,7 +20,7 @@ def show_plan(
     reading: "Reading", result: "Result", *, as_json: bool, normalised: bool = False
 ) -> None:
     """Print the result of an instance, and what was read."""
-    from bandc.solving import summary
+    from bandc.solving.result import summary
 
     instance, shares = reading.instance, None
     if normalised and result.plan is not None:
@@ -49,7 +49,7 @@ def show_point(
     title: str, result: "Result", point: Mapping[str, float] | None, *, as_json: bool
 ) -> None:
     """Print the result of a model file, with the first of its columns that are not zero."""
-    from bandc.solving import summary
+    from bandc.solving.result import summary
 
     if as_json:
         terminal.say_json(result.to_dict() | {"x": point})
@@ -68,7 +68,7 @@ def show_point(
 
 
 def _figures(title: str, result: "Result") -> None:
-    from bandc.solving import summary
+    from bandc.solving.result import summary
 
     terminal.headline(f"{title}: {summary.verdict(result)}", _COLOURS[result.status])
     if result.message:
@@ -78,7 +78,7 @@ def _figures(title: str, result: "Result") -> None:
 
 def _work(result: "Result") -> None:
     """What the separators did, and the phases where there was more than one search."""
-    from bandc.solving import summary
+    from bandc.solving.result import summary
 
     if any(each.calls or each.cuts for each in result.separators.values()):
         terminal.say()

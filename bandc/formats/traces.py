@@ -5,7 +5,7 @@ from pathlib import Path
 from bandc._files import replacing
 from bandc.errors import InputError
 from bandc.formats import csv_tables
-from bandc.solving.trace import CUT_COLUMNS, NODE_COLUMNS, Trace
+from bandc.solving.result.trace import CUT_COLUMNS, NODE_COLUMNS, Trace
 
 FILES = ("cuts.csv", "nodes.csv")
 

@@ -20,7 +20,7 @@ from bandc.modelling.ledger import Check
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import check
 from bandc.solving.result import Result
-from bandc.solving.summary import number
+from bandc.solving.result.summary import number
 from separators.arrays import Floats
 
 SETUP, IDLE, BORDER, ALERT, MAIN = "#3a3a3a", "#ececec", "#9a9a9a", "#c8302b", "#3b76af"

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from bandc.modelling.instance import Instance
 from bandc.plots import canvas, levels, schedule, search
 from bandc.solving.result import Result
-from bandc.solving.summary import number, percent, verdict
+from bandc.solving.result.summary import number, percent, verdict
 
 _ROW = 2.4
 """Inches."""

@@ -12,8 +12,8 @@ from bandc.errors import InputError
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
-from bandc.solving.options import Hook, Separators, Start, names_checked
 from bandc.solving.pipeline import execute
+from bandc.solving.request.options import Hook, Separators, Start, names_checked
 from bandc.solving.result import Result
 from separators.arrays import Floats
 

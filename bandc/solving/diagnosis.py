@@ -13,9 +13,9 @@ from bandc.modelling.builder import Builder
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
-from bandc.solving.formulated import Formulated
-from bandc.solving.plan_run import PlanRun
-from bandc.solving.prepared import open_search
+from bandc.solving.model.formulated import Formulated
+from bandc.solving.model.plan_run import PlanRun
+from bandc.solving.model.prepared import open_search
 from bandc.solving.request import formulation_of, validate
 from separators import tolerances
 

@@ -8,8 +8,7 @@ from typing import Any, TextIO
 from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.engine.statistics import Phase, Progress, Round
-from bandc.solving import summary
-from bandc.solving.result import Result
+from bandc.solving.result import Result, summary
 
 _PAUSE = 0.1
 """Seconds between reports of a bound alone."""

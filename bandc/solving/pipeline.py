@@ -12,17 +12,17 @@ from bandc.engine.clock import Clock, Stop
 from bandc.engine.root import root_loop
 from bandc.engine.search import Search
 from bandc.engine.statistics import SeparatorStatistics
-from bandc.solving.decomposition import METHODS
-from bandc.solving.from_instance import InstanceSource
-from bandc.solving.from_model import ModelSource
-from bandc.solving.model_options import with_model_options
-from bandc.solving.prepared import Prepared, open_search, start_search
+from bandc.solving.methods import METHODS
+from bandc.solving.model.from_instance import InstanceSource
+from bandc.solving.model.from_model import ModelSource
+from bandc.solving.model.prepared import Prepared, open_search, start_search
+from bandc.solving.model.switches import switched
 from bandc.solving.request import Request, Subject, validate
+from bandc.solving.request.model_options import with_model_options
 from bandc.solving.result import Result
+from bandc.solving.result.trace import Trace
+from bandc.solving.result.tracing import trace_of
 from bandc.solving.run import Run
-from bandc.solving.switches import switched
-from bandc.solving.trace import Trace
-from bandc.solving.tracing import trace_of
 
 _LOADED_LATE = ("numpy.ma", "numpy.random")
 """NumPy imports these on first use, which would be within a first solve."""

@@ -13,11 +13,11 @@ from bandc.engine.search import Search
 from bandc.errors import InputError
 from bandc.modelling.builder import Model
 from bandc.modelling.instance import Instance
-from bandc.solving.from_instance import InstanceSource
+from bandc.solving.model.from_instance import InstanceSource
+from bandc.solving.model.prepared import Prepared, open_search
 from bandc.solving.pipeline import Source, source_of
-from bandc.solving.prepared import Prepared, open_search
 from bandc.solving.request import Subject, validate
-from bandc.solving.tracing import user_cut
+from bandc.solving.result.tracing import user_cut
 from separators.arrays import Floats
 
 

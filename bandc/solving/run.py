@@ -8,9 +8,9 @@ from bandc.engine.search import Search
 from bandc.engine.standing import Candidate, Standing
 from bandc.engine.statistics import HeuristicStatistics, Phase, recorded
 from bandc.errors import SolverError
-from bandc.solving.findings import Status
 from bandc.solving.log import History, Log
-from bandc.solving.options import Options
+from bandc.solving.request.options import Options
+from bandc.solving.result.findings import Status
 
 
 class Run:

@@ -15,8 +15,8 @@ from bandc.engine.search import Search
 from bandc.errors import InputError, InvalidCutError, SolverError
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
-from bandc.solving.summary import plan_header, plan_rows
-from bandc.solving.switches import ways_out
+from bandc.solving.model.switches import ways_out
+from bandc.solving.result.summary import plan_header, plan_rows
 from bandc.testing.bench import Bench
 from separators import Cut, tolerances
 from separators.arrays import Floats, Ints

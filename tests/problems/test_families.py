@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bandc.problems import registry
-from bandc.solving.from_instance import InstanceSource
+from bandc.solving.model.from_instance import InstanceSource
 from bandc.solving.request import separators_of
 from bandc.structure import GENERAL
 from bandc.testing import check_separator

@@ -10,8 +10,8 @@ from bandc.engine.clock import Clock
 from bandc.problems.linked.bound import relaxation
 from bandc.problems.plsp import sweep
 from bandc.problems.shared.by_item.ascent import prove
-from bandc.solving.options import Options
-from bandc.solving.plan_run import PlanRun
+from bandc.solving.model.plan_run import PlanRun
+from bandc.solving.request.options import Options
 from tests.differential import harness
 
 

@@ -12,7 +12,7 @@ from bandc import modelling
 from bandc.cli import main
 from bandc.engine.engines import ENGINES
 from bandc.problems import registry
-from bandc.solving.user_code import run_plugin
+from bandc.solving.request.user_code import run_plugin
 from tests.test_docs import ROOT, blocks
 
 SOURCE = blocks(ROOT / "docs" / "own-problem.md")[0][1].partition("\ninstance = ")[0]

@@ -8,7 +8,7 @@ import pytest
 
 import bandc
 from bandc.engine.engines import ENGINES
-from bandc.solving import model_options
+from bandc.solving.request import model_options
 from tests.engine.knapsacks import knapsack, market_split
 
 everywhere = pytest.mark.parametrize("engine", ENGINES)

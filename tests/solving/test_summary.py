@@ -5,7 +5,7 @@ import pytest
 
 import bandc
 from bandc import Plan, Result, Step, examples
-from bandc.solving.summary import number, percent, plan_rows
+from bandc.solving.result.summary import number, percent, plan_rows
 
 NAMES = ["<b>", "a&amp;b", "$x$"]
 

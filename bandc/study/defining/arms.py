@@ -11,9 +11,9 @@ from bandc.engine.engines import engine
 from bandc.errors import InputError
 from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
-from bandc.solving.cut_choice import IdleSettingError
-from bandc.solving.options import Options
 from bandc.solving.request import Request, Subject, validate
+from bandc.solving.request.cut_choice import IdleSettingError
+from bandc.solving.request.options import Options
 from bandc.solving.roots import built_by, unsearched
 from bandc.structure import FAMILIES, GENERAL
 from bandc.study.defining.definition import (

@@ -20,7 +20,7 @@ from bandc.formats.model_writer import rendered
 from bandc.formats.text import naming, read_bytes
 from bandc.modelling.instance import Instance
 from bandc.problems import registry
-from bandc.solving.model_options import options_set_on
+from bandc.solving.request.model_options import options_set_on
 from bandc.study.defining import plugins, sources
 from bandc.study.defining.definition import MOST_RUNS, Definition, listed
 from bandc.study.defining.fingerprint import model_print

@@ -8,9 +8,9 @@ from typing import Any
 import mip
 
 from bandc.errors import unknown
-from bandc.solving.cut_choice import choose_separators
-from bandc.solving.model_options import with_model_options
 from bandc.solving.request import Subject
+from bandc.solving.request.cut_choice import choose_separators
+from bandc.solving.request.model_options import with_model_options
 from bandc.structure import FAMILIES, GENERAL
 from bandc.study.defining.definition import WITH_CODE, Choices, is_setting
 from bandc.study.defining.plugins import FilePlugin, Plugin, is_plugin

@@ -15,9 +15,9 @@ from numba.core import event
 
 from bandc.formats.points import named_point
 from bandc.modelling.instance import Instance
-from bandc.solving.cut_choice import is_separator
 from bandc.solving.pipeline import execute
 from bandc.solving.request import validate
+from bandc.solving.request.cut_choice import is_separator
 from bandc.solving.result import Result
 from bandc.study.defining.job import Job, Outcome, arguments, in_effect
 from bandc.study.identity import digest

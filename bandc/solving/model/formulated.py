@@ -14,11 +14,11 @@ from bandc.errors import InputError
 from bandc.modelling.builder import Builder, Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Formulation
-from bandc.solving.guides import Guide
-from bandc.solving.model_options import options_set_on
-from bandc.solving.plan_run import PlanRun, PricedPlan
-from bandc.solving.prepared import Given, Prepared
+from bandc.solving.model.guides import Guide
+from bandc.solving.model.plan_run import PlanRun, PricedPlan
+from bandc.solving.model.prepared import Given, Prepared
 from bandc.solving.request import Request
+from bandc.solving.request.model_options import options_set_on
 from separators import tolerances
 from separators.arrays import Floats
 

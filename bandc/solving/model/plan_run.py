@@ -10,9 +10,9 @@ from bandc.engine.standing import Candidate
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
-from bandc.solving.findings import Status
-from bandc.solving.options import Options
+from bandc.solving.request.options import Options
 from bandc.solving.result import Result
+from bandc.solving.result.findings import Status
 from bandc.solving.run import Run
 from separators import tolerances
 

@@ -10,7 +10,7 @@ import mip
 from bandc import _settings
 from bandc.engine.matrix import INFINITE
 from bandc.errors import InputError
-from bandc.solving.options import by_owner
+from bandc.solving.request.options import by_owner
 
 _NO_COUNT = 2e9
 """Solvers store "no limit" as a count of at least this."""

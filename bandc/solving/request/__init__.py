@@ -14,11 +14,11 @@ from bandc.errors import InputError, unknown
 from bandc.modelling.instance import Instance
 from bandc.modelling.problem import Formulation
 from bandc.problems.registry import problem_of
-from bandc.solving.cut_choice import Chosen, choose_separators, is_separator, settings_of
-from bandc.solving.decomposition import METHODS
-from bandc.solving.generators import generators_of
-from bandc.solving.options import Options, by_owner, parse_options
-from bandc.solving.user_code import functions
+from bandc.solving.methods import METHODS
+from bandc.solving.request.cut_choice import Chosen, choose_separators, is_separator, settings_of
+from bandc.solving.request.generators import generators_of
+from bandc.solving.request.options import Options, by_owner, parse_options
+from bandc.solving.request.user_code import functions
 from bandc.structure import FAMILIES, GENERAL
 
 Subject: TypeAlias = Instance | mip.Model

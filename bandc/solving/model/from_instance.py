@@ -12,9 +12,9 @@ from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Formulation, MethodFailedError
 from bandc.problems.registry import check, problem_of
 from bandc.solving import diagnosis
-from bandc.solving.formulated import Formulated
-from bandc.solving.plan_run import PlanRun, Solve
-from bandc.solving.prepared import Given, Prepared
+from bandc.solving.model.formulated import Formulated
+from bandc.solving.model.plan_run import PlanRun, Solve
+from bandc.solving.model.prepared import Given, Prepared
 from bandc.solving.request import Request, formulation_of
 from bandc.solving.result import Result
 

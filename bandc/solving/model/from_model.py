@@ -14,12 +14,12 @@ from bandc.engine.matrix import broken_row
 from bandc.engine.separation import Attached
 from bandc.engine.standing import Candidate
 from bandc.errors import InputError
-from bandc.solving.guides import Guide, partial_point
-from bandc.solving.prepared import Given, Prepared
+from bandc.solving.model.guides import Guide, partial_point
+from bandc.solving.model.prepared import Given, Prepared
+from bandc.solving.model.widening import widened
 from bandc.solving.request import Request
 from bandc.solving.result import Result
 from bandc.solving.run import Run
-from bandc.solving.widening import widened
 from bandc.structure import FAMILIES, Structure, find
 from bandc.structure.counts import Counts
 from separators import tolerances

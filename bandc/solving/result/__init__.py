@@ -15,8 +15,8 @@ from bandc.engine.statistics import (
 from bandc.errors import InputError
 from bandc.modelling.fields import finite_number
 from bandc.modelling.plan import Plan
-from bandc.solving.findings import Findings
-from bandc.solving.notebook import result_html
+from bandc.solving.result.findings import Findings
+from bandc.solving.result.notebook import result_html
 
 FORMAT = "bandc-result/1"
 _UNWRITTEN = ("x", "trace")

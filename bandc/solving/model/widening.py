@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from bandc.engine.matrix import Matrix
-from bandc.solving.prepared import Given, Prepared
+from bandc.solving.model.prepared import Given, Prepared
 from separators.arrays import Floats
 
 

@@ -3,8 +3,8 @@
 from html import escape
 
 from bandc.modelling.notebook import html_table, page, section
-from bandc.solving import summary
-from bandc.solving.findings import Findings
+from bandc.solving.result import summary
+from bandc.solving.result.findings import Findings
 
 _OPEN_ROWS = 30
 _MOST_ROWS = 500

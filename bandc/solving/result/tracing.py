@@ -9,7 +9,7 @@ import numpy as np
 
 from bandc.engine.recorder import NodeRecord, Recorder
 from bandc.engine.search import Search
-from bandc.solving.trace import Trace
+from bandc.solving.result.trace import Trace
 
 _DIGITS = 15
 """Scaling a cut and back spoils the digit after these."""

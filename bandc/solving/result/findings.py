@@ -12,7 +12,7 @@ from bandc.engine.statistics import (
     relative_gap,
 )
 from bandc.modelling.plan import Plan
-from bandc.solving.trace import Trace
+from bandc.solving.result.trace import Trace
 from separators.arrays import Floats
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

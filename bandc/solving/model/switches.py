@@ -14,8 +14,8 @@ import numpy as np
 from bandc.engine.lp.box import implied_box
 from bandc.engine.matrix import Gates, Matrix, Row
 from bandc.engine.standing import Candidate
-from bandc.solving.prepared import Prepared
-from bandc.solving.widening import widened
+from bandc.solving.model.prepared import Prepared
+from bandc.solving.model.widening import widened
 from separators.arrays import Floats, Ints
 
 _LARGEST = 1e9

@@ -9,7 +9,7 @@ from bandc.engine.engines import engine
 from bandc.engine.family import Family
 from bandc.engine.separation import SeparatorSettings
 from bandc.errors import InputError, unknown
-from bandc.solving.user_code import imported
+from bandc.solving.request.user_code import imported
 
 _TREE_ONLY = ("max_depth", "frequency")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from bandc.engine.statistics import Progress
 from bandc.modelling.plan import Plan, Step
-from bandc.solving.findings import Findings
+from bandc.solving.result.findings import Findings
 
 SEPARATOR_HEADER = ("separator", "calls", "cuts", "at the root", "root gain", "seconds")
 PHASE_HEADER = ("phase", "nodes", "seconds", "outcome")

@@ -10,7 +10,7 @@ from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
 from bandc.engine.family import Family
 from bandc.errors import InputError
-from bandc.solving.cut_choice import Chosen
+from bandc.solving.request.cut_choice import Chosen
 from separators import tolerances
 from separators.arrays import Floats
 from separators.node import Node
