@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.nodes import Node, OpenNodes
-from bandc.engine.tree.worker import Solved, Worker
+from bandc.engine.tree.visit import Solved, Visit
+from bandc.engine.tree.worker import Worker
 from separators.arrays import Floats
 
 _PLUNGE = 0.3
@@ -84,7 +85,7 @@ class Tree:
             before, node.basis = worker.work, None
             number = next(self._numbers) if node.number is None else node.number
             patience = math.inf if deep else self._patience(worker, node)
-            solved = worker.solve(node, number, self._gap, patience)
+            solved = Visit(worker, node, number, self._gap, patience).run()
             if node is top and solved.children and len(worker.solution.x):
                 self.relaxed = worker.solution.x
             tired = node.depth >= floor or worker.work > began + _PLUNGE_WORK

@@ -1,9 +1,6 @@
-"""Solving one node: bounds, LP, cuts, and the choice of a branching."""
+"""One thread's LP and bounds, with the moves that nodes and dives are made of."""
 
 import copy
-import math
-from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -11,53 +8,30 @@ from bandc.engine.lp.highs import HighsLp
 from bandc.engine.lp.protocol import Basis, Lp, Outcome, Solution
 from bandc.engine.node_view import LpState
 from bandc.engine.search import Search
-from bandc.engine.tree._kernels import differences, fractional, round_costless
-from bandc.engine.tree.branching import Choice, PseudoCosts, branches
+from bandc.engine.tree._kernels import fractional, round_costless
+from bandc.engine.tree.branching import Choice, PseudoCosts
 from bandc.engine.tree.domain import Domain
-from bandc.engine.tree.leaks import hidden_leak, leakiest, sides
-from bandc.engine.tree.nodes import Branch, Changes, Node
+from bandc.engine.tree.nodes import Node
 from bandc.engine.tree.reduced import ReducedLp
 from bandc.engine.tree.settings import TreeSettings
 from bandc.engine.tree.views import BranchingView
 from bandc.errors import InputError
 from separators import tolerances
-from separators.arrays import Floats, Ints
+from separators.arrays import Ints
 
 _LASTING = 6000
 """Work after which even a small model is worth the compiled simplex."""
-_PATIENCE = 2
-"""A cut leaves the LP once it was slack at more nodes in a row than this."""
 _SOLVE_WORK = 12
 """What an LP costs besides its pivots, in pivots."""
 _PROBING_WORK = 4
 """The same for the two probes of a column."""
 _RELIABLE, _PROBING_SHARE = 6, 0.125
 """Columns with fewer observations are probed again while probes take less of the nodes' work."""
-_CHAIN = 64
-"""At every so many levels a node lists all its bounds, so that a deep one is quick to reach."""
-_PROOFS = 30
-"""The most bounds that probes tighten at one node; on unbounded columns they may never end."""
-_BLIND_SPLITS = 1000
-"""The most nodes that a worker splits without an LP point."""
-_FIRST_ROUNDS = 2
-"""Of cuts, at the top of a heuristic's tree."""
-_UNSOLVED = Solution(Outcome.FAILED)
-
-
-@dataclass(frozen=True, eq=False)
-class Solved:
-    """What became of a node. Of its ``children``, the one to plunge into comes first.
-
-    A node that stays ``open`` is its own only child.
-    """
-
-    outcome: Literal["branched", "pruned", "solution", "unresolved", "open"]
-    bound: float
-    children: tuple[Node, ...] = ()
+UNSOLVED = Solution(Outcome.FAILED)
 
 
 class Worker:
-    """Solves nodes on its own LP. ``domain`` and ``solution`` are the last node's.
+    """Has an LP of its own. ``domain`` and ``solution`` are the last node's.
 
     ``top`` is a basis of the LP that holds no cut local to a part of the tree.
     """
@@ -68,22 +42,26 @@ class Worker:
         self.search, self.costs, self.domain, self.top = search, costs, domain.copy(), top
         self.lp: Lp | ReducedLp = lp
         self.settings: TreeSettings = search.controls.settings
-        self.solution = _UNSOLVED
+        self.solution = UNSOLVED
         self.point = self.solution.x
         """The solution's point, with the columns rounded that can be at no cost."""
         self.proves = True
         """Whether it works on the main tree, and not for a heuristic."""
         self.careful = False
         """Whether the trees of its heuristics probe, although there is a solution."""
-        self._outermost = domain.bounds.copy()
-        self._ranges = domain.upper - domain.lower
+        self.outermost = domain.bounds.copy()
+        """The bounds that hold at every node."""
+        self.ranges = domain.upper - domain.lower
         self._priority = search.controls.priority if self.settings.priorities else None
         costless = search.matrix.integer & (search.matrix.cost == 0)
         rows = search.matrix.rows
         costless[rows.index[(rows.lower == rows.upper)[rows.owners()]]] = False
         self._costless = costless if costless.any() and not search.separation.required else None
-        self._other_work = self._probing = self._nodes_work = 0.0
-        self._blind_splits = 0
+        self.nodes_work = 0.0
+        """The part of its work that went into nodes."""
+        self.blind_splits = 0
+        """How many nodes it has split without an LP point."""
+        self._other_work = self._probing = 0.0
         self._strict: HighsLp | None = None
 
     @property
@@ -117,75 +95,6 @@ class Worker:
         node.tighten(self.domain.lower, self.domain.upper)
         self.lp.restore(node.basis or self.top)
 
-    def solve(self, node: Node, number: int, gap: float, patience: float) -> Solved:
-        """Solve a child of the last node, or the node just moved to, as far as the gap asks.
-
-        If its first LP is above ``patience``, cuts and branching are put off: a better solution may
-        yet prune the node.
-        """
-        before = self.work
-        solved = self._solve(node, number, gap, patience)
-        self._nodes_work += self.work - before
-        trace, branch = self.search.trace, node.branch
-        if trace is not None and self.proves:
-            if self.solution.outcome is Outcome.OPTIMAL:
-                trace.tight(self.solution.cuts, self.solution.x)
-            column, up, value = (None, None, None) if branch is None else branch[:3]
-            trace.node(
-                number, node.parent, node.depth, column, up, value, solved.bound, solved.outcome
-            )
-        return solved
-
-    def _solve(self, node: Node, number: int, gap: float, patience: float) -> Solved:
-        search, domain, bound = self.search, self.domain, node.bound
-        self.solution = _UNSOLVED
-        inherited = domain.bounds.copy()
-        branch, round_, proofs = node.branch, 0, 0
-        if not (domain.propagate() if branch is None else domain.restrict(branch)):
-            return Solved("pruned", math.inf)
-        while True:
-            solution = self.solve_lp()
-            if branch is not None and (round_ or solution.outcome is not Outcome.OPTIMAL):
-                self.costs.observe(branch, min(solution.bound, search.cutoff) - node.parent_bound)
-                branch = None
-            if solution.outcome is Outcome.CUT_OFF:
-                return Solved("pruned", max(bound, solution.bound))
-            if solution.outcome is not Outcome.OPTIMAL:
-                return self._settle(node, number, inherited, bound)
-            bound, candidates = max(bound, solution.bound), self.fractional()
-            if not len(candidates):
-                if self.enforce(self._state(number), node.depth):
-                    continue
-                search.submit(self.point)
-                if bound >= search.within(gap):
-                    return Solved("solution", bound)
-                return self._settle(node, number, inherited, bound)
-            if bound >= search.within(gap):
-                return Solved("pruned", bound)
-            if bound > patience and not (round_ or node.number is not None):
-                again = replace(node, bound=bound, basis=self.lp.basis(), number=number, open=True)
-                return Solved("open", bound, (again,))
-            if self._tighten(node, number, round_):
-                round_ += 1
-                continue
-            round_ += 1
-            if branch is not None:
-                self.costs.observe(branch, min(solution.bound, search.cutoff) - node.parent_bound)
-                branch = None
-            if self.settings.fixing:
-                domain.fix_by_reduced_cost(solution, search.threshold, search.integers)
-            leak = hidden_leak(domain, solution.x, candidates, self._ranges)
-            if leak is not None and search.controls.branching is None:
-                return self._split(node, number, inherited, bound, sides(domain, solution.x, leak))
-            choice = self._choose(candidates, node.depth)
-            down, up = branches(choice.column, solution.x[choice.column])
-            if math.inf not in (choice.down, choice.up) or proofs == _PROOFS:
-                order = (up, down) if choice.up <= choice.down else (down, up)
-                return self._split(node, number, inherited, bound, order)
-            proofs += 1
-            if not domain.restrict(up if choice.down == math.inf else down):
-                return Solved("pruned", math.inf)
-
     def solve_lp(self, exact: bool = False) -> Solution:
         domain = self.domain
         self.solution = self.lp.solve(domain.lower, domain.upper, self.search.threshold, exact)
@@ -213,29 +122,22 @@ class Worker:
         if not self.search.separation.required:
             return False
         cuts = self.search.separation.enforce(self.search.rounded(self.point), at, depth)
-        return self._add(np.setdiff1d(cuts, self.lp.cuts) if len(cuts) else cuts)
+        return self.add(np.setdiff1d(cuts, self.lp.cuts) if len(cuts) else cuts)
 
-    def _state(self, number: int) -> LpState | None:
+    def state(self, number: int) -> LpState | None:
         """The LP as separators see it. That of a heuristic is not shown, so its cuts are global."""
         if isinstance(self.lp, ReducedLp):
             return None
         return LpState(self.lp, self.solution, self.domain.lower, self.domain.upper, number)
 
-    def _tighten(self, node: Node, number: int, round_: int) -> bool:
-        """Add a round of cuts. Return whether there were any."""
-        separation, x = self.search.separation, self.solution.x
-        if node.depth:
-            at = self._state(number)
-            return self._add(separation.tighten(x, self.lp.cuts, node.depth, round_, at))
-        fresh = not self.proves and round_ < _FIRST_ROUNDS
-        return fresh and self._add(separation.tighten(x, self.lp.cuts, 1, 0))
-
-    def _add(self, cuts: Ints) -> bool:
+    def add(self, cuts: Ints) -> bool:
+        """Add cuts to the LP. Return whether there were any."""
         if len(cuts):
             self.lp.add(cuts)
         return bool(len(cuts))
 
-    def _choose(self, candidates: Ints, depth: int) -> Choice:
+    def choose(self, candidates: Ints, depth: int) -> Choice:
+        """Return the candidate to branch on, by the user's rule or else by pseudo-costs."""
         search, solution, domain = self.search, self.solution, self.domain
         rule = search.controls.branching
         if rule is None or not self.proves:
@@ -258,46 +160,9 @@ class Worker:
             return self.settings.reliability
         if not self.proves:
             return int(self.careful or self.search.x is None)
-        return _RELIABLE if self._probing < _PROBING_SHARE * self._nodes_work else 1
+        return _RELIABLE if self._probing < _PROBING_SHARE * self.nodes_work else 1
 
-    def _settle(self, node: Node, number: int, inherited: Floats, bound: float) -> Solved:
-        """Deal with a node whose LP failed, or whose integer point was not worth its bound.
-
-        A stricter LP is asked first. If that does not close the node, it is split on the column
-        that leaks most, and it stays unresolved only when no integer column is left to split.
-        """
-        search, domain, gates = self.search, self.domain, self.search.matrix.gates
-        if gates is not None and self.solution.outcome is Outcome.OPTIMAL:
-            switch = gates.leaking(self.point, domain.lower, domain.upper)
-            if switch is not None:
-                order = sides(domain, self.point, switch)
-                return self._split(node, number, inherited, bound, order)
-        if not self.proves:
-            return Solved("unresolved", bound)
-        solution = self._solve_strictly()
-        bound = max(bound, solution.bound)
-        if solution.outcome is Outcome.CUT_OFF:
-            return Solved("pruned", bound)
-        if solution.outcome is not Outcome.OPTIMAL:
-            solution = self.solution
-        free = domain.unfixed(search.integers)
-        if solution.outcome is Outcome.OPTIMAL:
-            x = solution.x.clip(domain.lower, domain.upper)
-            if search.is_integral(x):
-                if search.submit(x) and bound >= search.threshold:
-                    return Solved("solution", bound)
-                culprits = search.broken_whole_row(search.rounded(x))
-                if culprits is not None and not len(free := domain.unfixed(culprits)):
-                    return Solved("pruned", math.inf)
-        else:
-            self._blind_splits += 1
-            x = _middle(domain.lower, domain.upper)
-        if not len(free) or (solution.x.size == 0 and self._blind_splits > _BLIND_SPLITS):
-            return Solved("unresolved", bound)
-        order = sides(domain, x, leakiest(domain, x, free))
-        return self._split(node, number, inherited, bound, order)
-
-    def _solve_strictly(self) -> Solution:
+    def solve_strictly(self) -> Solution:
         """Solve the node with the tolerance of plans, and without the cuts that only tighten."""
         search, domain = self.search, self.domain
         if self._strict is None:
@@ -312,24 +177,3 @@ class Worker:
             if not len(cuts):
                 return solution
             lp.add(cuts)
-
-    def _split(
-        self, node: Node, number: int, inherited: Floats, bound: float, order: tuple[Branch, Branch]
-    ) -> Solved:
-        basis = None
-        if self.solution.outcome is Outcome.OPTIMAL:
-            self.lp.drop_slack(_PATIENCE)
-            basis = self.lp.basis()
-        depth = node.depth + 1
-        since, parent = (inherited, node.changes) if depth % _CHAIN else (self._outermost, None)
-        changes = Changes(differences(self.domain.bounds, since, self.search.integers), parent)
-        own = self.solution.bound
-        children = tuple(Node(bound, depth, changes, way, basis, own, number) for way in order)
-        return Solved("branched", bound, children)
-
-
-def _middle(lower: Floats, upper: Floats) -> Floats:
-    """Return a point within the bounds: halfway where both are finite, else nearest to zero."""
-    finite = np.isfinite(lower) & np.isfinite(upper)
-    halfway = np.where(finite, lower, 0.0) / 2 + np.where(finite, upper, 0.0) / 2
-    return halfway.clip(lower, upper)
