@@ -11,6 +11,7 @@ from bandc.engine.lp.simplex._triangular import (
     forward_upper,
     outside,
     replace_column,
+    solve_backward,
     start_unit,
 )
 from bandc.engine.lp.simplex.native import BLOCK, LANES, list_products, rank, tail
@@ -63,10 +64,7 @@ def iterate(lp: Working, lu: Factor, cutoff: float, pivots: int, wear: float) ->
             return LIMIT
         sign, bound = (1.0, lp.high[r]) if lp.x[r] > lp.high[r] else (-1.0, lp.low[r])
 
-        start_unit(lu, m, r, inverse_row)
-        backward_upper(lu, inverse_row)
-        draft(lu.etas, inverse_row, m, r, -1.0 / lu.inverse_diagonal[r], lp.listed)
-        backward_lower(lu, inverse_row)
+        _solve_for_row(lp, lu, r)
         norm = times_matrix(lp)
         lp.work += factor_size(lu) + m + lp.columns
         if lp.weight[r] < _TRUST * norm:
@@ -79,10 +77,7 @@ def iterate(lp: Working, lu: Factor, cutoff: float, pivots: int, wear: float) ->
                 inverse_row[i] *= sign
             return INFEASIBLE
 
-        _set_right_sides(lp, entering, flips)
-        forward_lower(lu, lp.solved)
-        _keep_spike(lp, lu)
-        forward_upper(lu, lp.solved)
+        _solve_for_column(lp, lu, entering, flips)
         pivot = lp.lanes[LANES * r + COLUMN] * lu.inverse_diagonal[r]
         if not abs(pivot - lp.pivot_row[entering]) <= _AGREEMENT * abs(pivot):
             return FAILED
@@ -91,9 +86,7 @@ def iterate(lp: Working, lu: Factor, cutoff: float, pivots: int, wear: float) ->
         _update_duals(lp, entering, step)
         _update_values(lp, lu, step, pivot, norm)
         _exchange(lp, r, entering, sign, step, norm / (pivot * pivot))
-        lu.inverse_diagonal[r] /= pivot
-        draft(lu.spikes, lu.spike, m, r, lu.inverse_diagonal[r], lp.listed)
-        replace_column(lu, r)
+        _update_factors(lp, lu, r, pivot)
         lp.work += factor_size(lu) + lu.slack_rows.start[lu.slack_rows.count] + 3 * m
     return CUT_OFF if lp.objective >= cutoff else FAILED
 
@@ -107,6 +100,19 @@ def _choose_row(lp: Working) -> int:
         score = rank(excess * excess / weight[i]) | _POSITION_MASK
         best = max(best, score - i if excess > tolerance else 0)
     return _POSITION_MASK - (best & _POSITION_MASK) if best else NONE
+
+
+@leaf
+def _solve_for_row(lp: Working, lu: Factor, r: int) -> None:
+    """Put a row of the basis inverse into the slacks' part of the pivot row (BTRAN).
+
+    Its state halfway is the row operation that the update of the factors will need.
+    """
+    inverse_row = tail(lp.pivot_row, lp.columns)
+    start_unit(lu, lp.rows, r, inverse_row)
+    backward_upper(lu, inverse_row)
+    draft(lu.etas, inverse_row, lp.rows, r, -1.0 / lu.inverse_diagonal[r], lp.listed)
+    backward_lower(lu, inverse_row)
 
 
 @leaf
@@ -133,8 +139,7 @@ def exact_weight(lp: Working, lu: Factor, position: int) -> float:
     """Return the squared norm of a row of the basis inverse."""
     y, norm = tail(lp.pivot_row, lp.columns), 0.0
     start_unit(lu, lp.rows, position, y)
-    backward_upper(lu, y)
-    backward_lower(lu, y)
+    solve_backward(lu, y)
     for k in range(outside(y, lp.rows, -TINY, TINY, lp.listed)):
         norm += y[lp.listed[k]] * y[lp.listed[k]]
     lp.work += factor_size(lu) + lp.rows
@@ -238,9 +243,16 @@ def _set_right_sides(lp: Working, entering: int, flips: int) -> None:
 
 
 @leaf
-def _keep_spike(lp: Working, lu: Factor) -> None:
+def _solve_for_column(lp: Working, lu: Factor, entering: int, flips: int) -> None:
+    """Solve for the entering column, the steepest-edge vector and the flips at once (FTRAN).
+
+    The column's state halfway is the spike that the update of the factors will need.
+    """
+    _set_right_sides(lp, entering, flips)
+    forward_lower(lu, lp.solved)
     for i in range(lp.rows):
         lu.spike[i] = lp.lanes[LANES * i + COLUMN]
+    forward_upper(lu, lp.solved)
 
 
 @leaf
@@ -277,3 +289,11 @@ def _exchange(lp: Working, r: int, entering: int, sign: float, step: float, weig
     lp.head[r], lp.position[entering] = entering, r
     lp.move[entering] = lp.reduced_cost[entering] = 0.0
     lp.pivots += 1
+
+
+@leaf
+def _update_factors(lp: Working, lu: Factor, r: int, pivot: float) -> None:
+    """Put the spike in place of the leaving column (Forrest and Tomlin 1972)."""
+    lu.inverse_diagonal[r] /= pivot
+    draft(lu.spikes, lu.spike, lp.rows, r, lu.inverse_diagonal[r], lp.listed)
+    replace_column(lu, r)

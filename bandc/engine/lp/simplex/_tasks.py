@@ -18,11 +18,10 @@ from bandc.engine.lp.simplex._nucleus import eliminate
 from bandc.engine.lp.simplex._proof import prove
 from bandc.engine.lp.simplex._sleep import track_prices, wake
 from bandc.engine.lp.simplex._triangular import (
-    backward_lower,
-    backward_upper,
     chain,
     forward_lower,
     forward_upper,
+    solve_backward,
     start_unit,
 )
 from bandc.engine.lp.simplex._working import (
@@ -202,8 +201,7 @@ def _certify(given: Given, lp: Working, lu: Factor, outcome: int) -> float:
     for i in range(lp.rows):
         v = lp.head[i]
         y[i] = given.capped[lp.origin[v]] * lu.inverse_diagonal[i] if v < lp.columns else 0.0
-    backward_upper(lu, y)
-    backward_lower(lu, y)
+    solve_backward(lu, y)
     return prove(given, lp, 1.0)
 
 
@@ -247,8 +245,7 @@ def _compute_reduced_costs(lp: Working, lu: Factor) -> None:
     y = tail(lp.pivot_row, lp.columns)
     for i in range(lp.rows):
         y[i] = lp.cost[lp.head[i]] * lu.inverse_diagonal[i]
-    backward_upper(lu, y)
-    backward_lower(lu, y)
+    solve_backward(lu, y)
     times_matrix(lp)
     for v in range(lp.columns + lp.rows):
         lp.reduced_cost[v] = lp.cost[v] - lp.pivot_row[v]
@@ -331,8 +328,7 @@ def _invert(simplex: Simplex) -> int:
     if column == NONE or lp.position[column] == NONE:
         return FAILED
     start_unit(lu, lp.rows, lp.position[column], y)
-    backward_upper(lu, y)
-    backward_lower(lu, y)
+    solve_backward(lu, y)
     for k in range(given.rows):
         slack = given.place[given.columns + k]
         given.duals[k] = 0.0 if slack == NONE else y[slack - lp.columns]

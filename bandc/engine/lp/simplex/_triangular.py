@@ -101,6 +101,13 @@ def backward_lower(lu: Factor, y: Floats) -> None:
 
 
 @leaf
+def solve_backward(lu: Factor, y: Floats) -> None:
+    """Both halves, where nothing is kept from between them."""
+    backward_upper(lu, y)
+    backward_lower(lu, y)
+
+
+@leaf
 def draft(
     vectors: Vectors, dense: Floats, rows: int, pivot: int, scale: float, listed: Indices
 ) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from bandc.engine.lp.simplex.native import BLOCK, Codes, Indices, Quads, Record, Singles, quads
 from separators.arrays import Floats, Ints
 
-OPTIMAL, CUT_OFF, INFEASIBLE, LIMIT, FAILED, NO_ROOM, SINGULAR = range(7)
+OPTIMAL, CUT_OFF, INFEASIBLE, LIMIT, FAILED, NO_ROOM = range(6)
 """How a step or a task ends."""
 NONE = -1
 """In an array of positions."""
