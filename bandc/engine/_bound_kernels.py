@@ -2,14 +2,10 @@
 
 import numpy as np
 
+from bandc.engine.matrix import ColumnArrays, RowArrays
 from separators._compiler.jit import leaf, light_kernel
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import INTEGRALITY, LP_FEASIBILITY, ROUNDING, VIOLATION
-
-RowArrays = tuple[Ints, Ints, Floats, Floats, Floats]
-"""The ``start``, ``index``, ``value``, ``lower`` and ``upper`` of some ``Rows``."""
-ColumnArrays = tuple[Ints, Ints, Floats]
-"""The same entries by column: where each column starts, their rows and their values."""
 
 LOWER, UPPER, IMPLIED_LOWER, IMPLIED_UPPER = range(4)
 """The rows of an array of bounds: those that an LP gets, and those that propagation reached."""
@@ -33,9 +29,9 @@ def propagate_changes(
 
     An integer column takes its implied bounds, and a continuous one only if they fix it.
     """
-    lower, upper, height = bounds[IMPLIED_LOWER], bounds[IMPLIED_UPPER], len(rows[3])
+    lower, upper, height = bounds[IMPLIED_LOWER], bounds[IMPLIED_UPPER], len(rows.lower)
     queue, queued = np.empty(height + 1, np.int64), np.zeros(height, np.bool_)
-    moved, done, added = np.empty(2 * len(rows[1]), np.int64), 0, 0
+    moved, done, added = np.empty(2 * len(rows.column), np.int64), 0, 0
     for j in range(len(integer)):
         if bounds[LOWER, j] > lower[j] or bounds[UPPER, j] < upper[j]:
             lower[j], upper[j] = max(lower[j], bounds[LOWER, j]), min(upper[j], bounds[UPPER, j])
@@ -59,7 +55,7 @@ def propagate_changes(
 @leaf
 def _enqueue(columns: ColumnArrays, j: int, queue: Ints, queued: Bools, added: int) -> int:
     """Put a column's rows into a ring of rows, and return how many have entered it in all."""
-    start, owner, _ = columns
+    start, owner = columns.start, columns.row
     for e in range(start[j], start[j + 1]):
         if not queued[owner[e]]:
             queue[added % len(queue)], queued[owner[e]] = owner[e], True
@@ -76,9 +72,9 @@ def _tighten(
     The row is relaxed by the feasibility tolerance and by the rounding error of its sum, so no
     solution is ever lost. A sum of zeros needs neither, so a lot without its setup is exactly 0.
     """
-    start, index, value, row_lower, row_upper = rows
+    start, index, value = rows.start, rows.column, rows.value
     count = 0
-    for sign, side in ((1.0, row_upper[row]), (-1.0, -row_lower[row])):
+    for sign, side in ((1.0, rows.upper[row]), (-1.0, -rows.lower[row])):
         if side == np.inf:
             continue
         least, unbounded, widest, gross = 0.0, 0, 0.0, abs(side)

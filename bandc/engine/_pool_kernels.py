@@ -1,15 +1,16 @@
 """Compiled inner loops of the cut pool."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bandc.engine._bound_kernels import RowArrays
+from bandc.engine.matrix import RowArrays
 from separators._compiler.jit import leaf, light_kernel
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import ROUNDING
 
-CutArrays = tuple[Ints, Ints, Floats, Floats]
-"""The ``start``, ``indices``, ``coefficients`` and ``rhs`` of some ``Cuts``."""
-
+KEY, NUMBER = 0, 1
+"""What a place of the hash table holds: a cut's fingerprint, and its number."""
 VACANT = -1
 """A place of the hash table that holds no cut."""
 _HALF = 31
@@ -24,6 +25,15 @@ _COMPARED = 200
 """A cut is compared with so many of those kept before it."""
 
 
+class CutArrays(NamedTuple):
+    """``Cuts`` as the kernels take them."""
+
+    start: Ints
+    column: Ints
+    value: Floats
+    rhs: Floats
+
+
 @light_kernel
 def normalise(
     cuts: CutArrays, unit: Floats, x: Floats, rows: RowArrays, size: Floats, first: int
@@ -32,8 +42,7 @@ def normalise(
 
     Returns the first malformed cut or -1, the violations at ``x``, and the distances from it.
     """
-    given_start, given_index, given_value, rhs = cuts
-    start, index, value, lower, upper = rows
+    start, index, value, lower, rhs = rows.start, rows.column, rows.value, rows.lower, cuts.rhs
     violation, efficacy = np.zeros(len(rhs)), np.zeros(len(rhs))
     total, gross = np.zeros(len(x)), np.zeros(len(x))
     for k in range(len(rhs)):
@@ -41,14 +50,14 @@ def normalise(
         filled, smallest, largest = start[row], np.inf, 0.0
         if not np.isfinite(rhs[k]):
             return k, violation, efficacy
-        for e in range(given_start[k], given_start[k + 1]):
-            j = given_index[e]
-            if not (0 <= j < len(x) and np.isfinite(given_value[e])):
+        for e in range(cuts.start[k], cuts.start[k + 1]):
+            j = cuts.column[e]
+            if not (0 <= j < len(x) and np.isfinite(cuts.value[e])):
                 return k, violation, efficacy
-            total[j] += given_value[e]
-            gross[j] += abs(given_value[e])
-        for e in range(given_start[k], given_start[k + 1]):
-            j = given_index[e]
+            total[j] += cuts.value[e]
+            gross[j] += abs(cuts.value[e])
+        for e in range(cuts.start[k], cuts.start[k + 1]):
+            j = cuts.column[e]
             if abs(total[j]) > 1e-3 * ROUNDING * gross[j]:
                 weight = total[j] * unit[j]
                 index[filled], value[filled] = j, weight
@@ -59,12 +68,8 @@ def normalise(
             divisor = max(np.sqrt(smallest * largest), _RANGE * largest)
         else:
             divisor = abs(rhs[k]) if rhs[k] != 0.0 else 1.0
-        start[row + 1], size[row], lower[row], upper[row] = (
-            filled,
-            divisor,
-            rhs[k] / divisor,
-            np.inf,
-        )
+        start[row + 1], size[row] = filled, divisor
+        lower[row], rows.upper[row] = rhs[k] / divisor, np.inf
         excess, square = lower[row], 0.0
         for e in range(start[row], filled):
             value[e] /= divisor
@@ -88,24 +93,24 @@ def store(
     """Close up those of the rows ``first + chosen``, ascending, that the hash ``table`` lacks.
 
     Returns the numbers that they have from now on; which of ``chosen`` are new; and the numbers of
-    those that join the scan. A place of the table holds a fingerprint and a number.
+    those that join the scan.
     """
-    start, index, value, lower, _ = rows
+    start, index, value, lower = rows.start, rows.column, rows.value, rows.lower
     numbers, fresh, woken = np.empty_like(chosen), np.empty_like(chosen), np.empty_like(chosen)
     count, waking = first, 0
     for k in range(len(chosen)):
         row = first + chosen[k]
         key = _fingerprint(rows, row) ^ (1 if local[row] else 0)
         place = _find(table, key)
-        if table[place, 1] == VACANT:
-            table[place, 0], table[place, 1], filled = key, count, start[count]
+        if table[place, NUMBER] == VACANT:
+            table[place, KEY], table[place, NUMBER], filled = key, count, start[count]
             for e in range(start[row], start[row + 1]):
                 index[filled], value[filled] = index[e], value[e]
                 filled += 1
             start[count + 1], lower[count], size[count] = filled, lower[row], size[row]
             local[count], age[count], fresh[count - first] = local[row], max_age + 1, chosen[k]
             count += 1
-        numbers[k] = number = table[place, 1]
+        numbers[k] = number = table[place, NUMBER]
         if age[number] > max_age and not local[number]:
             woken[waking] = number
             waking += 1
@@ -116,16 +121,16 @@ def store(
 @light_kernel
 def rehash(old: Ints, new: Ints) -> None:
     for k in range(len(old)):
-        if old[k, 1] != VACANT:
-            place = _find(new, old[k, 0])
-            new[place, 0], new[place, 1] = old[k, 0], old[k, 1]
+        if old[k, NUMBER] != VACANT:
+            place = _find(new, old[k, KEY])
+            new[place, KEY], new[place, NUMBER] = old[k, KEY], old[k, NUMBER]
 
 
 @leaf
 def _find(table: Ints, key: int) -> int:
     """Return the place of a key, or the vacant one where it belongs."""
     place = key % len(table)
-    while table[place, 1] != VACANT and table[place, 0] != key:
+    while table[place, NUMBER] != VACANT and table[place, KEY] != key:
         place = (place + 1) % len(table)
     return place
 
@@ -133,7 +138,7 @@ def _find(table: Ints, key: int) -> int:
 @leaf
 def _fingerprint(rows: RowArrays, row: int) -> int:
     """A sum over the entries, so it does not depend on their order."""
-    start, index, value, lower, _ = rows
+    start, index, value, lower = rows.start, rows.column, rows.value, rows.lower
     key = 0
     for mixer in _MIXERS:
         half = _mix(0, lower[row], mixer)
@@ -174,7 +179,7 @@ def violated(
     rows: RowArrays, age: Ints, candidates: Ints, present: Ints, x: Floats, least: float
 ) -> tuple[Ints, Floats]:
     """Return the candidates outside ``present`` that ``x`` violates, and age the others."""
-    start, index, value, lower, _ = rows
+    start, index, value, lower = rows.start, rows.column, rows.value, rows.lower
     for row in present:
         age[row] = -1
     found, efficacy, count = np.empty(len(candidates), np.int64), np.empty(len(candidates)), 0
@@ -200,7 +205,7 @@ def violated(
 @light_kernel
 def dissimilar(rows: RowArrays, order: Ints, columns: int, most: int, cosine: float) -> Ints:
     """Go through the rows in ``order``, and return those not almost parallel to an earlier one."""
-    start, index, value, _, _ = rows
+    start, index, value = rows.start, rows.column, rows.value
     dense, count = np.zeros(columns), 0
     kept, norms = np.empty(len(order), np.int64), np.empty(len(order))
     for row in order:

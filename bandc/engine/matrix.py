@@ -19,6 +19,24 @@ _LOW_PRICES, _PRICE_SPAN = 0.1, 1e4
 """The objective's scale heeds the prices within this factor of this quantile."""
 
 
+class RowArrays(NamedTuple):
+    """:class:`Rows` as the kernels take them."""
+
+    start: Ints
+    column: Ints
+    value: Floats
+    lower: Floats
+    upper: Floats
+
+
+class ColumnArrays(NamedTuple):
+    """The same entries by column."""
+
+    start: Ints
+    row: Ints
+    value: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """``lower <= A x <= upper``. Row ``k`` has the entries ``start[k]:start[k + 1]``."""
@@ -42,6 +60,10 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.lower)
+
+    @property
+    def arrays(self) -> RowArrays:
+        return RowArrays(self.start, self.index, self.value, self.lower, self.upper)
 
     def owners(self) -> Ints:
         """The row of each entry."""

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bandc.engine._bound_kernels import RowArrays
 from bandc.engine._pool_kernels import (
     VACANT,
+    CutArrays,
     dissimilar,
     normalise,
     rehash,
@@ -46,8 +46,6 @@ class Pool:
         self.model_rows = self.count = len(model)
         self.rows = model
         """With room to grow: only the first ``count`` are in use."""
-        self.arrays: RowArrays = (model.start, model.index, model.value, model.lower, model.upper)
-        """The same, as the kernels take them."""
         self.size = np.ones(self.count) if size is None else size
         """Times a row is that row as its author wrote it."""
         self.local = np.zeros(self.count, bool)
@@ -67,8 +65,9 @@ class Pool:
     def measure(self, cuts: Cuts, unit: Floats, x: Floats, *, may_be_local: bool) -> Candidates:
         """Scale a separator's cuts, and measure them at a scaled point."""
         self.reserve(len(cuts), len(cuts.indices))
-        given, first = (cuts.start, cuts.indices, cuts.coefficients, cuts.rhs), self.count
-        malformed, violation, efficacy = normalise(given, unit, x, self.arrays, self.size, first)
+        given, first = CutArrays(cuts.start, cuts.indices, cuts.coefficients, cuts.rhs), self.count
+        rows = self.rows.arrays
+        malformed, violation, efficacy = normalise(given, unit, x, rows, self.size, first)
         waiting = slice(first, first + len(violation))
         self.local[waiting] = cuts.local if may_be_local else False
         if cuts.sign is not None:
@@ -89,8 +88,9 @@ class Pool:
         if 2 * (first - self.model_rows + len(chosen)) >= len(self._table):
             old, self._table = self._table, np.full((8 * (first + len(chosen)) + 1, 2), VACANT)
             rehash(old, self._table)
+        rows = self.rows.arrays
         numbers, fresh, woken = store(
-            self.arrays, self.size, self.local, self._age, _MAX_AGE, first, chosen, self._table
+            rows, self.size, self.local, self._age, _MAX_AGE, first, chosen, self._table
         )
         self.count += len(fresh)
         self.family[first : self.count] = family
@@ -102,7 +102,7 @@ class Pool:
         if not len(self._scanned):
             return self._scanned
         age = self._age
-        found, efficacy = violated(self.arrays, age, self._scanned, present, x, least)
+        found, efficacy = violated(self.rows.arrays, age, self._scanned, present, x, least)
         if len(self._scanned) > max(_SCANNED, 3 * len(present)):
             oldest = np.argsort(age[self._scanned], kind="stable")[len(self._scanned) * 3 // 4 :]
             age[self._scanned[oldest]] = _MAX_AGE + 1
@@ -123,27 +123,26 @@ class Pool:
 
     def reserve(self, rows: int, entries: int) -> None:
         """Make room for more rows. An LP that holds the old arrays can go on with them."""
-        start, index, value, lower, upper = self.arrays
-        rows, entries = self.count + rows, int(start[self.count]) + entries
-        if rows <= len(lower) and entries <= len(index):
+        old = self.rows
+        rows, entries = self.count + rows, int(old.start[self.count]) + entries
+        if rows <= len(old) and entries <= len(old.index):
             return
-        rows, entries = max(len(lower), rows * 3 // 2), max(len(index), entries * 3 // 2)
+        rows, entries = max(len(old), rows * 3 // 2), max(len(old.index), entries * 3 // 2)
         self._age, self.size = _grown(self._age, rows), _grown(self.size, rows)
         self.local, self.family = _grown(self.local, rows), _grown(self.family, rows)
         self._marked = np.zeros(rows, bool)
-        self.arrays = (
-            _grown(start, rows + 1),
-            _grown(index, entries),
-            _grown(value, entries),
-            _grown(lower, rows),
-            _grown(upper, rows),
+        self.rows = Rows(
+            _grown(old.start, rows + 1),
+            _grown(old.index, entries),
+            _grown(old.value, entries),
+            _grown(old.lower, rows),
+            _grown(old.upper, rows),
         )
-        self.rows = Rows(*self.arrays)
 
     def _select(self, rows: Ints, efficacy: Floats, most: int | None) -> Ints:
         """Return the most effective of some rows, no two of them almost parallel."""
         order = rows[(-efficacy).argsort(kind="stable")]
-        return dissimilar(self.arrays, order, self._columns, most or len(order), _PARALLEL)
+        return dissimilar(self.rows.arrays, order, self._columns, most or len(order), _PARALLEL)
 
 
 def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from bandc.engine._bound_kernels import LOWER, UPPER, ColumnArrays, RowArrays
+from bandc.engine._bound_kernels import LOWER, UPPER
+from bandc.engine.matrix import ColumnArrays, RowArrays
 from separators._compiler.jit import leaf, light_kernel
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import INTEGRALITY, LP_FEASIBILITY
 
 DOWN, UP = 0, 1
+_COLUMN, _NEW_LOWER, _NEW_UPPER = range(3)
+"""What a change of bounds consists of."""
 _SWEEPS = 12
 """Of the search for distances, which need not be exact."""
 
@@ -42,15 +45,13 @@ def round_costless(
 
 @leaf
 def _has_room(rows: RowArrays, columns: ColumnArrays, j: int, move: float, x: Floats) -> bool:
-    start, index, value, lower, upper = rows
-    column_start, owner, weight = columns
-    for k in range(column_start[j], column_start[j + 1]):
-        row, change = owner[k], weight[k] * move
-        side = upper[row] if change > 0 else lower[row]
+    for k in range(columns.start[j], columns.start[j + 1]):
+        row, change = columns.row[k], columns.value[k] * move
+        side = rows.upper[row] if change > 0 else rows.lower[row]
         if np.isfinite(side):
             excess = change - side
-            for e in range(start[row], start[row + 1]):
-                excess += value[e] * x[index[e]]
+            for e in range(rows.start[row], rows.start[row + 1]):
+                excess += rows.value[e] * x[rows.column[e]]
             if (excess if change > 0 else -excess) > LP_FEASIBILITY:
                 return False
     return True
@@ -82,11 +83,8 @@ def differences(bounds: Floats, other: Floats, integers: Ints) -> Floats:
     found, count = np.empty((count, 3)), 0
     for j in integers:
         if bounds[LOWER, j] != other[LOWER, j] or bounds[UPPER, j] != other[UPPER, j]:
-            found[count, 0], found[count, 1], found[count, 2] = (
-                j,
-                bounds[LOWER, j],
-                bounds[UPPER, j],
-            )
+            found[count, _COLUMN] = j
+            found[count, _NEW_LOWER], found[count, _NEW_UPPER] = bounds[LOWER, j], bounds[UPPER, j]
             count += 1
     return found
 
@@ -95,8 +93,9 @@ def differences(bounds: Floats, other: Floats, integers: Ints) -> Floats:
 def narrow(changes: Floats, lower: Floats, upper: Floats) -> None:
     """Apply what :func:`differences` returned."""
     for k in range(len(changes)):
-        j = int(changes[k, 0])
-        lower[j], upper[j] = max(lower[j], changes[k, 1]), min(upper[j], changes[k, 2])
+        j = int(changes[k, _COLUMN])
+        lower[j] = max(lower[j], changes[k, _NEW_LOWER])
+        upper[j] = min(upper[j], changes[k, _NEW_UPPER])
 
 
 @light_kernel
@@ -107,18 +106,18 @@ def project(
 
     A column whose position is negative moves into the sides, at its ``fixed`` value.
     """
-    start, index, value, lower, upper = rows
-    new_start, new_index, new_value, new_lower, new_upper = into
+    start, index, value = rows.start, rows.column, rows.value
     for k in range(len(chosen)):
-        row, filled, shift = chosen[k], new_start[first + k], 0.0
+        row, filled, shift = chosen[k], into.start[first + k], 0.0
         for e in range(start[row], start[row + 1]):
             if position[index[e]] < 0:
                 shift += value[e] * fixed[index[e]]
             else:
-                new_index[filled], new_value[filled] = position[index[e]], value[e]
+                into.column[filled], into.value[filled] = position[index[e]], value[e]
                 filled += 1
-        new_start[first + k + 1] = filled
-        new_lower[first + k], new_upper[first + k] = lower[row] - shift, upper[row] - shift
+        into.start[first + k + 1] = filled
+        into.lower[first + k] = rows.lower[row] - shift
+        into.upper[first + k] = rows.upper[row] - shift
 
 
 @light_kernel

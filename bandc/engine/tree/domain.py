@@ -4,16 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.engine._bound_kernels import (
-    LOWER,
-    UPPER,
-    ColumnArrays,
-    RowArrays,
-    fix_by_reduced_cost,
-    propagate_changes,
-)
+from bandc.engine._bound_kernels import LOWER, UPPER, fix_by_reduced_cost, propagate_changes
 from bandc.engine.lp.protocol import Solution
-from bandc.engine.matrix import Gates, Matrix, Rows
+from bandc.engine.matrix import ColumnArrays, Gates, Matrix, RowArrays, Rows
 from bandc.engine.tree.nodes import Branch
 from separators import tolerances
 from separators.arrays import Bools, Floats, Ints
@@ -36,8 +29,8 @@ class Incidence:
         rows, order = matrix.rows, np.argsort(matrix.rows.index, kind="stable")
         start = np.searchsorted(rows.index[order], np.arange(len(matrix.cost) + 1))
         return Incidence(
-            (rows.start, rows.index, rows.value, rows.lower, rows.upper),
-            (start, rows.owners()[order], rows.value[order]),
+            rows.arrays,
+            ColumnArrays(start, rows.owners()[order], rows.value[order]),
             matrix.integer,
             matrix.integer & ~_counts(matrix),
             matrix.gates,

@@ -14,9 +14,8 @@ _HUGE = 1 / tolerances.INTEGRALITY
 
 def leakiest(domain: Domain, x: Floats, free: Ints) -> int:
     """Return the column whose rounding moves a row most; if none does, the narrowest."""
-    start, _, value = domain.incidence.columns
-    weight = np.ones(len(x))
-    np.maximum.at(weight, np.repeat(np.arange(len(x)), np.diff(start)), np.abs(value))
+    rows, weight = domain.incidence.rows, np.ones(len(x))
+    np.maximum.at(weight, rows.column, np.abs(rows.value))
     leak = np.abs(x[free] - np.rint(x[free])) * weight[free]
     width = domain.upper[free] - domain.lower[free]
     return int(free[np.lexsort((-weight[free], width, -leak))[0]])

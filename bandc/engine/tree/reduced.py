@@ -84,19 +84,19 @@ class ReducedLp:
 
     def _adopt(self, cuts: Ints) -> Ints:
         """Copy cuts of the search's pool into the own one, and return their numbers there."""
-        own, source = self._own, self._pool.arrays
-        own.reserve(len(cuts), int((source[0][cuts + 1] - source[0][cuts]).sum()))
-        project(source, cuts, self._position, self._fixed, own.arrays, own.count)
+        own, source = self._own, self._pool.rows.arrays
+        own.reserve(len(cuts), int((source.start[cuts + 1] - source.start[cuts]).sum()))
+        project(source, cuts, self._position, self._fixed, own.rows.arrays, own.count)
         own.count += len(cuts)
         self._numbers = np.concatenate([self._numbers, cuts])
         return np.arange(own.count - len(cuts), own.count)
 
     def _project(self, rows: Rows) -> Rows:
         """Move the fixed columns into the sides."""
-        source = (rows.start, rows.index, rows.value, rows.lower, rows.upper)
+        source = rows.arrays
         start, index = rows.start.copy(), rows.index.copy()
         value, lower, upper = rows.value.copy(), rows.lower.copy(), rows.upper.copy()
-        into = (start, index, value, lower, upper)
+        into = Rows(start, index, value, lower, upper).arrays
         project(source, np.arange(len(rows)), self._position, self._fixed, into, 0)
         return Rows(start, index[: start[-1]], value[: start[-1]], lower, upper)
 
