@@ -5,7 +5,7 @@ and X. These twelve were chosen before any run, and were not used for tuning.
 """
 
 import argparse
-import json
+import itertools
 import math
 import multiprocessing
 import os
@@ -19,12 +19,15 @@ from typing import Any
 
 import mip
 import numpy as np
+import pandas as pd
 
 import bandc
 from experiments.compare import peers
 from experiments.compare.peers import Answer
-from experiments.compare.suites import data_folder
-from experiments.papers.tables import markdown
+from experiments.compare.report import disagreements
+from experiments.data import data_folder
+from experiments.store import Store
+from experiments.tables import markdown, shifted_mean
 from separators._compiler.jit import compiled_only
 
 _TRIGEIRO = (
@@ -38,11 +41,10 @@ TEXTBOOK = (
 )
 MIPLIB = tuple(f"miplib/{name}.mps.gz" for name in ("bg512142", "dg012142", "lotsize", "set3-09"))
 SOLVERS = ("bandc", "HiGHS", "SCIP")
-_SHIFT = 1.0
-_AGREEMENT = 1e-6
 _WARM_UP_NODES = 50
 
-Run = dict[str, Any]
+Answers = dict[tuple[str, str], Answer]
+"""By model and solver."""
 
 
 def textbook(instance: Any, seed: int = 0) -> mip.Model:
@@ -116,59 +118,63 @@ def _solve(name: str, solver: str, limit: float) -> Answer:
     return Answer(result.status == "optimal", seconds, result.objective, result.bound)
 
 
-def _gap(run: Run) -> float:
-    known = run["objective"] is not None and run["bound"] is not None
-    return (run["objective"] - run["bound"]) / abs(run["objective"]) if known else math.inf
+def _answers(arguments: argparse.Namespace) -> Answers:
+    """Return the stored answers and the new ones. One without a proof counts at its limit."""
+    store, end, answers = Store(arguments.out), time.monotonic() + arguments.pause, {}
+    context = multiprocessing.get_context("spawn")
+    with ExitStack() as stack:
+        pools = {
+            solver: stack.enter_context(ProcessPoolExecutor(1, context, _prepare, (solver,)))
+            for solver in SOLVERS
+        }
+
+        def solve(name: str, solver: str, limit: float) -> dict[str, Any]:
+            answer = pools[solver].submit(_solve, name, solver, limit).result()
+            print(name, solver, _cell(answer), file=sys.stderr)
+            seconds = min(answer.seconds, limit) if answer.proven else limit
+            return asdict(answer) | {"seconds": seconds}
+
+        for name, solver in itertools.product(TEXTBOOK + MIPLIB, SOLVERS):
+            limit = arguments.limit if name in TEXTBOOK else arguments.file_limit
+            key = f"{name} {solver} {limit:g}"
+            if key not in store and time.monotonic() + limit <= end:
+                store.add(key, solve, name, solver, limit)
+            if key in store:
+                answers[name, solver] = Answer(**store[key])
+    return answers
 
 
-def _seconds(run: Run) -> float:
-    return min(run["seconds"], run["limit"]) if run["proven"] else run["limit"]
+def _cell(answer: Answer) -> str:
+    if answer.proven:
+        return f"{answer.seconds:.2f} s"
+    if answer.objective is None:
+        return "no solution"
+    return "no bound" if answer.gap is None else f"gap {100 * answer.gap:.2f} %"
 
 
-def _cell(run: Run) -> str:
-    if run["proven"]:
-        return f"{run['seconds']:.2f} s"
-    return "no solution" if run["objective"] is None else f"gap {100 * _gap(run):.2f} %"
-
-
-def _mean(seconds: Any) -> float:
-    return float(np.exp(np.log(np.asarray(seconds) + _SHIFT).mean()) - _SHIFT)
-
-
-def report(runs: dict[tuple[str, str], Run]) -> str:
+def report(runs: Answers) -> str:
     """The two tables, for the models that all solvers have run on."""
     done = [name for name in TEXTBOOK + MIPLIB if all((name, s) in runs for s in SOLVERS)]
     cells = {name: [Path(name).name.split(".")[0]] for name in done}
     books, files = ([name for name in done if name in group] for group in (TEXTBOOK, MIPLIB))
     parts = []
     if books:
-        seconds = np.array([[_seconds(runs[name, s]) for s in SOLVERS] for name in books])
-        means = [_mean(column) for column in seconds.T]
+        seconds = np.array([[runs[name, s].seconds for s in SOLVERS] for name in books])
+        means = [shifted_mean(column) for column in seconds.T]
         lines = [cells[name] + [_cell(runs[name, s]) for s in SOLVERS] for name in books]
         lines.append(["Mean", *(f"{mean:.2f} s" for mean in means)])
         parts += [
             markdown(["Model", *SOLVERS], lines),
             f"The better peer's mean over ours: {min(means[1:]) / means[0]:.1f}. With the better "
-            f"peer of each model: {_mean(seconds[:, 1:].min(axis=1)) / means[0]:.1f}.",
+            f"peer of each model: {shifted_mean(seconds[:, 1:].min(axis=1)) / means[0]:.1f}.",
         ]
     for name in files:
         for run in (runs[name, solver] for solver in SOLVERS):
-            values = (run["bound"], run["objective"])
+            values = (run.bound, run.objective)
             ends = " to ".join("none" if each is None else f"{each:,.0f}" for each in values)
             cells[name].append(f"{_cell(run)} ({ends})")
     parts += [markdown(["File", *SOLVERS], [cells[name] for name in files])] if files else []
     return "\n\n".join(parts)
-
-
-def disagreements(runs: dict[tuple[str, str], Run]) -> list[str]:
-    """Name every bound that is above another solver's objective."""
-    return [
-        f"{name}: {solver} has the bound {run['bound']}, above {other['objective']}"
-        for (name, solver), run in runs.items()
-        for other in (runs.get((name, each)) for each in SOLVERS)
-        if other and None not in (run["bound"], other["objective"])
-        if run["bound"] > other["objective"] * (1 + _AGREEMENT)
-    ]
 
 
 def main() -> int:
@@ -178,27 +184,10 @@ def main() -> int:
     parser.add_argument("--pause", type=float, default=math.inf, help="seconds until it pauses")
     parser.add_argument("--out", type=Path, default=Path("out/bare_models.jsonl"))
     arguments = parser.parse_args()
-    arguments.out.parent.mkdir(parents=True, exist_ok=True)
-    end, context = time.monotonic() + arguments.pause, multiprocessing.get_context("spawn")
-    with open(arguments.out, "a+") as store, ExitStack() as stack:
-        pools = {
-            solver: stack.enter_context(ProcessPoolExecutor(1, context, _prepare, (solver,)))
-            for solver in SOLVERS
-        }
-        store.seek(0)
-        runs = {(run["model"], run["solver"]): run for run in map(json.loads, store)}
-        for name, solver in ((name, s) for name in TEXTBOOK + MIPLIB for s in SOLVERS):
-            limit = arguments.limit if name in TEXTBOOK else arguments.file_limit
-            if runs.get((name, solver), {}).get("limit") == limit:
-                continue
-            if time.monotonic() + limit > end:
-                break
-            answer = pools[solver].submit(_solve, name, solver, limit).result()
-            runs[name, solver] = {"model": name, "solver": solver, "limit": limit} | asdict(answer)
-            print(json.dumps(runs[name, solver]), file=store, flush=True)
-            print(name, solver, _cell(runs[name, solver]), file=sys.stderr)
-    wrong = disagreements(runs)
-    print(report(runs), *wrong, sep="\n")
+    answers = _answers(arguments)
+    runs = [{"instance": name, "arm": solver} | asdict(a) for (name, solver), a in answers.items()]
+    wrong = disagreements(pd.DataFrame(runs)) if runs else []
+    print(report(answers), *wrong, sep="\n")
     return 1 if wrong else 0
 
 

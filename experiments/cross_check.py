@@ -9,10 +9,10 @@ import argparse
 import sys
 
 import bandc
+from experiments.data import FIRST_SEED
 from separators import tolerances
 
 ENGINES = ("cbc", "tree")
-FIRST_SEED = 1001
 
 
 def instance(number: int) -> bandc.Instance:

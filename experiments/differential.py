@@ -13,7 +13,6 @@ fails, and otherwise 2 if the run is not complete. The cases are those of `tests
 import argparse
 import importlib
 import itertools
-import json
 import math
 import sys
 import time
@@ -24,6 +23,8 @@ from pathlib import Path
 from typing import Any
 
 from bandc.engine.engines import ENGINES
+from experiments.store import Store
+from experiments.tables import markdown
 
 VERDICTS = ("right", "unproven", "error", "wrong")
 _SUMS = ("searched", "handed_over", "seconds")
@@ -32,49 +33,33 @@ _harness = importlib.import_module("tests.differential.harness")
 Solve = dict[str, Any]
 
 
-class Journal:
-    """The solves of each finished case, kept as one line of a file if there is one."""
-
-    def __init__(self, path: Path | None) -> None:
-        self._path = path
-        self.cases: dict[str, list[Solve]] = {}
-        if path is not None and path.exists():
-            for line in path.read_text(encoding="utf-8").splitlines():
-                with suppress(json.JSONDecodeError):  # A line that a kill cut short.
-                    self.cases |= json.loads(line)
-
-    def add(self, key: str, solves: list[Solve]) -> None:
-        self.cases[key] = solves
-        if self._path is not None:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._path.open("a", encoding="utf-8") as file:
-                file.write("\n" + json.dumps({key: solves}))
-
-
 def cases(arguments: argparse.Namespace) -> Iterator[list[Solve]]:
     """Yield the solves of one case after another, until the time is up."""
-    journal, deadline = Journal(arguments.out), time.perf_counter() + arguments.seconds
+    store, deadline = Store(arguments.out), time.perf_counter() + arguments.seconds
     seeds = itertools.count(arguments.first_seed)
     for family, seed in ((family, seed) for seed in seeds for family in arguments.families):
         key = " ".join([family, str(seed), *arguments.engines])
-        if key not in journal.cases:
+        if key not in store:
             if time.perf_counter() >= deadline:
                 return
-            outcomes = _harness.outcomes(family, seed, arguments.engines)
-            journal.add(key, [each.record() for each in outcomes])
-        yield journal.cases[key]
+            store.add(key, _solves, family, seed, arguments.engines)
+        yield store[key]
+
+
+def _solves(family: str, seed: int, engines: list[str]) -> list[Solve]:
+    return [each.record() for each in _harness.outcomes(family, seed, engines)]
 
 
 def table(found: list[Solve], names: list[str]) -> str:
     """Return the verdicts of each family or engine, in Markdown."""
-    rows = [["", "solves", *VERDICTS, "reached the engine", "handed to `tree`", "seconds"]]
-    rows.append(["---"] * len(rows[0]))
+    rows = []
     for name in names:
         own = [each for each in found if name in (each["family"], each["options"]["engine"], "all")]
         counts = Counter(each["verdict"] for each in own)
         sums = [round(sum(each[key] for each in own)) for key in _SUMS]
-        rows.append([name, *map(str, [len(own), *(counts[each] for each in VERDICTS), *sums])])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        rows.append([name, len(own), *(counts[each] for each in VERDICTS), *sums])
+    header = ["", "solves", *VERDICTS, "reached the engine", "handed to `tree`", "seconds"]
+    return markdown(header, rows)
 
 
 def main(argv: list[str] | None = None) -> int:

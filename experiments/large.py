@@ -7,7 +7,8 @@ import argparse
 from collections.abc import Iterator, Sequence
 
 import bandc
-from experiments.machines import print_table
+from experiments.data import FIRST_SEED
+from experiments.tables import print_table
 
 _SECONDS, _WARM_UP_SECONDS = 5.0, 30.0
 _INSTANCES: list[tuple[str, str, dict[str, object]]] = [
@@ -29,7 +30,7 @@ def rows(problems: Sequence[str]) -> Iterator[list[str]]:
     yield ["Problem", "Items x periods", "Plan", "Bound", "Gap"]
     for problem, generator, size in _INSTANCES:
         if problem in problems or not problems:
-            instance = bandc.generate(generator, seed=1001, **size)
+            instance = bandc.generate(generator, seed=FIRST_SEED, **size)
             _load(instance)
             result = bandc.solve(instance, time_limit=_SECONDS)
             figures = (result.objective, ".0f"), (result.bound, ".0f"), (result.gap, ".2%")

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterator
 
 import bandc
 from experiments.compare.running import run
-from experiments.compare.suites import generated
+from experiments.data import FIRST_SEED, generated
+from experiments.tables import print_table
 
 _SMALL: dict[str, object] = {"items": 8, "periods": 5, "machines": 2}
 _LARGE: dict[str, object] = {"items": 25, "periods": 10, "machines": 3}
@@ -53,30 +54,20 @@ def peers() -> Iterator[list[str]]:
     """Seconds to proof; for a solver that reaches the limit, its gap."""
     arms = [("bandc", "default"), *((solver, "plain") for solver in _PEERS)]
     yield ["Seed", *(solver for solver, _ in arms)]
-    for seed, instance in enumerate(generated("parallel-machines", 5, _SMALL).values(), 1001):
+    for seed, instance in enumerate(generated("parallel-machines", 5, _SMALL).values(), FIRST_SEED):
         cells = []
         for arm in arms:
             answer = run(instance, *arm, _PEER_LIMIT)
-            known = answer.objective and answer.bound is not None
-            gap = f"{1 - answer.bound / answer.objective:.0%}" if known else "no plan"  # type: ignore[operator]
+            gap = "no plan" if answer.gap is None else f"{answer.gap:.0%}"
             cells.append(f"{answer.seconds:.1f} s" if answer.proven else f"open, {gap}")
         yield [str(seed), *cells]
 
 
 def reach() -> Iterator[list[str]]:
     yield ["Seed", "Plan", "Bound", "Gap"]
-    for seed, instance in enumerate(generated("parallel-machines", 3, _LARGE).values(), 1001):
+    for seed, instance in enumerate(generated("parallel-machines", 3, _LARGE).values(), FIRST_SEED):
         result = bandc.solve(instance, time_limit=_REACH_LIMIT)
         yield [str(seed), f"{result.objective:.0f}", f"{result.bound:.0f}", f"{result.gap:.1%}"]
-
-
-def print_table(rows: Iterator[list[str]]) -> None:
-    """Print Markdown, each row as soon as it is known."""
-    for number, row in enumerate(rows):
-        print(f"| {' | '.join(row)} |", flush=True)
-        if number == 0:
-            print("|---" * len(row) + "|")
-    print()
 
 
 def main() -> None:

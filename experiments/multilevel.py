@@ -4,10 +4,11 @@ One solve runs at a time, on one thread. The same command resumes.
 """
 
 import argparse
-import csv
-import json
+import functools
+import itertools
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ import pandas as pd
 
 import bandc
 from experiments.compare.running import run
-from experiments.compare.suites import data_folder
+from experiments.data import Published, data_folder, public_names, published
+from experiments.store import Store
 
 _ROUNDED = 1e-5
 """Of a published value: the files and the values are printed with few digits."""
@@ -36,12 +38,12 @@ SUITES = {
 """The files and the arms of each. The annealers were tuned on none of these files."""
 
 
-def measure(
-    suite: str, arm: str, instance: bandc.Instance, limit: float, plan_file: Path
-) -> dict[str, Any]:
+def measure(suite: str, name: str, arm: str, limit: float, out: Path) -> dict[str, Any]:
     """Return the figures of one solve, and keep its plan if it is bandc's default."""
+    instance = bandc.read(data_folder() / name)
     if arm in _PEERS:
         return asdict(run(instance, arm, "plain", limit))
+    _warm_up()
     separators = [] if arm == "none" else arm.split(",")
     if suite == "roots":
         result = bandc.solve(instance, separators=separators, node_limit=0, heuristics=False)
@@ -49,17 +51,15 @@ def measure(
         result = bandc.solve(instance, separators=separators, time_limit=limit)
     else:
         result = bandc.solve(instance, time_limit=limit)
-        bandc.write(result, plan_file)
+        bandc.write(result, out / f"{name.replace('/', '-')}.json")
     figures = {key: getattr(result, key) for key in ("seconds", "objective", "bound", "nodes")}
     return {"proven": result.status == "optimal"} | figures
 
 
 def with_published(runs: pd.DataFrame) -> pd.DataFrame:
     """Add the published bounds, the gap, and the plan's cost over the published one."""
-    with open(data_folder() / "values.csv", newline="") as file:
-        values = {row["file"]: row for row in csv.DictReader(file)}
-    for side in ("lower", "upper"):
-        runs[side] = [float(values.get(name, {}).get(side) or "nan") for name in runs["file"]]
+    values = published()
+    runs[["lower", "upper"]] = [values.get(name, Published()) for name in runs["file"]]
     objective = runs["objective"].astype(float)
     return runs.assign(gap=1 - runs["bound"] / objective, over=objective / runs["upper"] - 1)
 
@@ -89,12 +89,28 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
     return [f"{name}: a bound of {highest[name]}, but a plan of {lowest[name]}" for name in wrong]
 
 
+@functools.cache
 def _warm_up() -> None:
     """Compile every kernel, so that no time limit is spent on that."""
     instance = bandc.generate("tempelmeier-derstroff", items=12, periods=12)
     for each in (instance, instance.replace(backlog_cost=50)):
         bandc.solve(each, method="annealing", settings={"annealing.effort": 0.05})
         bandc.solve(each, heuristics=False, node_limit=20)
+
+
+def _rows(arguments: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    """Yield the chosen suites' solves at this limit: those stored, and those that are made now."""
+    store, end = Store(arguments.out / "runs.jsonl"), time.monotonic() + 60 * arguments.minutes
+    for suite in arguments.suites:
+        patterns, arms = SUITES[suite]
+        for name, arm in itertools.product(public_names(*patterns), arms):
+            key = f"{suite} {name} {arm} {arguments.limit:g}"
+            wanted = arm in (arguments.arms or arms) and any(p in name for p in arguments.files)
+            if wanted and key not in store and time.monotonic() <= end:
+                store.add(key, measure, suite, name, arm, arguments.limit, arguments.out)
+                print(key, *store[key].values(), file=sys.stderr)
+            if key in store:
+                yield {"suite": suite, "file": name, "arm": arm} | store[key]
 
 
 def main() -> int:
@@ -107,44 +123,13 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("out/multilevel"))
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    end, warm = time.monotonic() + 60 * arguments.minutes, False
-    with open(arguments.out / "runs.jsonl", "a+") as store:
-        store.seek(0)
-        rows = [json.loads(line) for line in store]
-        done = {(row["suite"], row["file"], row["arm"]) for row in rows}
-        for suite, name, arm in _jobs(arguments.suites):
-            wanted = arm in (arguments.arms or [arm]) and (suite, name, arm) not in done
-            wanted &= any(part in name for part in arguments.files)
-            if not wanted or time.monotonic() > end:
-                continue
-            if not (warm or arm in _PEERS):
-                _warm_up()
-                warm = True
-            plan_file = arguments.out / f"{name.replace('/', '-')}.json"
-            figures = measure(
-                suite, arm, bandc.read(data_folder() / name), arguments.limit, plan_file
-            )
-            rows.append({"suite": suite, "file": name, "arm": arm} | figures)
-            print(json.dumps(rows[-1]), file=store, flush=True)
-            print(*rows[-1].values(), file=sys.stderr)
+    rows = list(_rows(arguments))
     if not rows:
         return 0
     runs = with_published(pd.DataFrame(rows))
     wrong = contradictions(runs)
     print(*(report(runs, suite) for suite in runs["suite"].unique()), *wrong, sep="\n")
     return 1 if wrong else 0
-
-
-def _jobs(suites: list[str]) -> list[tuple[str, str, str]]:
-    folder, jobs = data_folder(), []
-    for suite in suites:
-        patterns, arms = SUITES[suite]
-        for pattern in patterns:
-            paths = sorted(folder.glob(pattern))
-            if not paths:
-                raise bandc.InputError(f"{folder}: no file matches {pattern}")
-            jobs += [(suite, p.relative_to(folder).as_posix(), a) for p in paths for a in arms]
-    return jobs
 
 
 if __name__ == "__main__":

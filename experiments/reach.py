@@ -5,7 +5,6 @@ Times and limits go by the clock. Published bounds are read from ``values.csv`` 
 """
 
 import argparse
-import csv
 import sys
 import time
 from collections.abc import Callable
@@ -13,7 +12,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import bandc
-from experiments.compare.suites import data_folder, generated, public
+from experiments.data import Published, generated, public, published
 from separators._compiler.jit import compiled_only
 
 
@@ -24,15 +23,6 @@ class Reach:
     instances: Callable[[], dict[str, bandc.Instance]]
     limit: float
     gap: float = 1e-4
-
-
-def published() -> dict[str, tuple[float, float]]:
-    """Return the lower and upper bound of each file. A best known plan has no lower bound."""
-    with open(data_folder() / "values.csv", newline="") as file:
-        return {
-            row["file"]: (float(row["lower"] or 0), float(row["upper"] or "inf"))
-            for row in csv.DictReader(file)
-        }
 
 
 _DISPUTED = ("csplib/PSP_150_4.psp", "csplib/PSP_200_4.psp")
@@ -77,7 +67,7 @@ def main() -> int:
             began = time.process_time()
             with compiled_only():
                 result = bandc.solve(instance, time_limit=limit, gap=chosen.gap, threads=threads)
-            lower, upper = values.get(label, (0.0, float("inf")))
+            lower, upper = values.get(label, Published())
             cheaper = result.objective is not None and result.objective < lower * (1 - 1e-6)
             higher = result.status == "infeasible" or (result.bound or 0) > upper * (1 + 1e-6)
             wrong += (cheaper or higher) and label not in _DISPUTED

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bandc import BandcError, _files
 from bandc.errors import unknown
-from experiments.papers._runs import Runs
+from experiments.store import Runs
 
 PAPERS = ("almada-lobo", "gicquel", "kaczmarczyk", "brueggemann-jahnke", "furtado")
 

@@ -11,9 +11,9 @@ from experiments.compare import peers, report
 from experiments.compare.__main__ import main
 from experiments.compare.peers import Answer
 from experiments.compare.printed import printed_model
-from experiments.compare.running import Arm, Worker
-from experiments.compare.store import Store
+from experiments.compare.running import Arm, Worker, add_run, stored_run
 from experiments.compare.suites import SUITES, Suite
+from experiments.store import Store
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ from numba.core import event
 
 solves = 0
 
-def from_dict(fields):
+def instance(**fields):
     return types.SimpleNamespace(**fields)
 
 def solve(instance, on_progress=None, **options):
@@ -113,9 +113,8 @@ def checkout(tmp_path):
     """A bandc whose answer counts its solves, and which compiles in the second of them."""
     files = {
         "bandc/__init__.py": _STAND_IN,
-        "bandc/engine/clock.py": "class Stop(Exception): pass",
-        "bandc/problems/registry.py": "from bandc import from_dict",
-        "separators/__init__.py": "jit = None",
+        "separators/__init__.py": "",
+        "separators/jit.py": "",
     }
     for name, text in files.items():
         (tmp_path / "old" / name).parent.mkdir(parents=True, exist_ok=True)
@@ -138,18 +137,18 @@ def test_a_baseline_runs_its_own_code_and_a_solve_that_compiled_is_not_timed(che
 
 def test_a_stored_run_serves_only_the_same_numbers_code_and_limit(checkout, tmp_path):
     path, arm = tmp_path / "runs.jsonl", Arm("baseline", checkout=checkout)
-    Store(path).add("a", _tiny(5), arm, 10, Answer(True, 4.0))
-    path.write_text(path.read_text() + '{"instance": "cut o')
-    Store(path).add("b", _tiny(6), arm, 10, Answer(False, 10))
-    Store(path).add("c", _tiny(7), arm, 10, Answer(False, 10, failed=True))
+    add_run(Store(path), _tiny(5), arm, 10, lambda *_: Answer(True, 4.0))
+    path.write_text(path.read_text() + '\n["cut o')
+    add_run(Store(path), _tiny(6), arm, 10, lambda *_: Answer(False, 10))
+    add_run(Store(path), _tiny(7), arm, 10, lambda *_: Answer(False, 10, failed=True))
     store = Store(path)
     served = [
-        [limit for limit in (3, 10, 60) if store.find(_tiny(cost), arm, limit)]
+        [limit for limit in (3, 10, 60) if stored_run(store, _tiny(cost), arm, limit)]
         for cost in (5, 6, 7, 8)
     ]
     assert served == [[10, 60], [10], [], []]
     (checkout / "separators" / "new.py").write_text("changed = True")
-    assert store.find(_tiny(5), Arm("baseline", checkout=checkout), 10) is None
+    assert stored_run(store, _tiny(5), Arm("baseline", checkout=checkout), 10) is None
 
 
 def test_a_comparison_resumes_and_fails_on_a_wrong_answer(checkout, tmp_path, monkeypatch, capsys):
@@ -159,5 +158,5 @@ def test_a_comparison_resumes_and_fails_on_a_wrong_answer(checkout, tmp_path, mo
     assert "2 of 3 runs are still to be made" in capsys.readouterr().err
     assert main([*command, "HiGHS", "baseline"]) == 1
     assert "a: HiGHS, plain has the bound 6.0, above 3.0" in capsys.readouterr().out
-    assert len((tmp_path / "runs.jsonl").read_text().splitlines()) == 2
+    assert len((tmp_path / "runs.jsonl").read_text().strip().splitlines()) == 2
     assert (tmp_path / "profile.png").exists()

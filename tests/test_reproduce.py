@@ -8,9 +8,9 @@ import pytest
 import bandc
 from experiments import reproduce
 from experiments.papers._gupta_magnusson import gupta_magnusson
-from experiments.papers._highs import solve_with_highs
 from experiments.papers._intervals import Mean
-from experiments.papers._runs import Runs
+from experiments.papers._solves import solve_with_highs
+from experiments.store import Runs
 from tests.support import case
 
 SHOWN = {

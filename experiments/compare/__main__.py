@@ -15,9 +15,9 @@ import pandas as pd
 
 import bandc
 from experiments.compare import report
-from experiments.compare.running import PEERS, Arm, Worker
-from experiments.compare.store import Run, Store
+from experiments.compare.running import PEERS, Arm, Run, Worker, add_run, stored_run
 from experiments.compare.suites import FULL_LIMIT, LIMIT, SUITES, Suite
+from experiments.store import Store
 
 
 def _checkout(text: str) -> Path:
@@ -72,9 +72,9 @@ def _runs(arguments: argparse.Namespace) -> Iterator[Run | None]:
             wanted = arguments.only is None or arm.solver in arguments.only
             with closing(Worker(arm, arguments.out)) as worker:
                 for name, instance in (pair for pair in instances if arm.takes(pair[1])):
-                    run = store.find(instance, arm, limit)
+                    run = stored_run(store, instance, arm, limit)
                     if run is None and wanted and time.monotonic() < end:
-                        run = store.add(name, instance, arm, limit, worker.solve(instance, limit))
+                        run = add_run(store, instance, arm, limit, worker.solve)
                         outcome = f"{run['seconds']:.2f} s" if run["proven"] else "no proof"
                         print(f"{name}: {arm.name}: {outcome}", file=sys.stderr)
                     yield run and run | {"suite": suite, "instance": name, "limit": limit}

@@ -7,7 +7,7 @@ their own copy of HiGHS or CBC.
 
 import itertools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,15 @@ class Answer:
     infeasible: bool = False
     failed: bool = False
     """The solver crashed or hung."""
+    nodes: int | None = None
+    """Of HiGHS alone."""
+
+    @property
+    def gap(self) -> float | None:
+        """Relative to its own best solution."""
+        if not self.objective or self.bound is None:
+            return None
+        return (self.objective - self.bound) / abs(self.objective)
 
 
 def _answer(proven: bool, started: float, *values: float | None) -> Answer:
@@ -62,11 +71,11 @@ def highs(model: Any, limit: float) -> Answer:
     solver.cbMipInterrupt.subscribe(lambda e: e.interrupt(time.process_time() > started + limit))
     solver.run()
     status, info = solver.getModelStatus().name, solver.getInfo()
-    if status not in ("kOptimal", "kInterrupt"):
+    if status not in ("kOptimal", "kInterrupt", "kInfeasible"):
         raise RuntimeError(f"HiGHS ended with {status}")
-    return _answer(
-        status == "kOptimal", started, info.objective_function_value, info.mip_dual_bound
-    )
+    values = info.objective_function_value, info.mip_dual_bound
+    answer = _answer(status == "kOptimal", started, *values)
+    return replace(answer, infeasible=status == "kInfeasible", nodes=info.mip_node_count)
 
 
 def scip(model: Any, limit: float) -> Answer:

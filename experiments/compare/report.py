@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.compare.peers import GAP
-from experiments.papers.tables import markdown
+from experiments.tables import markdown, shifted_mean
 
 _AGREEMENT = 1e-6
 _OURS = "bandc"
@@ -17,16 +17,11 @@ _RIVALS = {"baseline": "baseline", "plain": ", plain", "same cuts": ", same cuts
 _COLOURS = {"bandc": "black", "baseline": "grey", "CBC": "C0", "HiGHS": "C1", "SCIP": "C2"}
 
 
-def mean_seconds(seconds: pd.Series) -> float:
-    """The geometric mean, shifted by 1 s."""
-    return float(np.expm1(np.log1p(seconds).mean()))
-
-
 def ratio(theirs: pd.DataFrame, ours: pd.DataFrame) -> str:
     """Their mean time over ours, marked with the way in which time limits hide the true ratio."""
     marks = {(True, True): "", (False, True): "> ", (True, False): "< ", (False, False): "~ "}
     mark = marks[bool(theirs.proven.all()), bool(ours.proven.all())]
-    return f"{mark}{mean_seconds(theirs.seconds) / mean_seconds(ours.seconds):.1f}x"
+    return f"{mark}{shifted_mean(theirs.seconds) / shifted_mean(ours.seconds):.1f}x"
 
 
 def table(runs: pd.DataFrame) -> str:
@@ -53,7 +48,7 @@ def _complete(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _cell(runs: pd.DataFrame) -> str:
-    mean = f"{mean_seconds(runs.seconds):.2f}"
+    mean = f"{shifted_mean(runs.seconds):.2f}"
     if runs.proven.all():
         return mean
     failures = f", {runs.failed.sum()} failed" if runs.failed.any() else ""
@@ -64,7 +59,7 @@ def _against_best(arms: dict[str, pd.DataFrame], names: list[str]) -> str | None
     rivals = [arms[name] for name in names if name in arms]
     if _OURS not in arms or not rivals:
         return None
-    return f"**{ratio(min(rivals, key=lambda own: mean_seconds(own.seconds)), arms[_OURS])}**"
+    return f"**{ratio(min(rivals, key=lambda own: shifted_mean(own.seconds)), arms[_OURS])}**"
 
 
 def open_gaps(runs: pd.DataFrame) -> list[str]:

@@ -7,19 +7,24 @@ import os
 import select
 import subprocess
 import sys
+from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from experiments.compare.peers import GAP, Answer
+from experiments.store import Store
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 PEERS = {"CBC": "cbcbox", "HiGHS": "highspy", "SCIP": "pyscipopt", "CP-SAT": "ortools"}
 """The package that ships each."""
 _HUNG = 20
 """After this many times its limit plus a minute, by the clock, a solve counts as hung."""
+
+Run = dict[str, Any]
+"""An answer's fields, with the arm, the limit, and what must stay the same for it to serve."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,30 @@ class Worker:
                 return Answer(**fields)
             patience = _HUNG * request["limit"] + 60
         return None
+
+
+def stored_run(store: Store, instance: Any, arm: Arm, limit: float) -> Run | None:
+    """Return the latest run of these numbers and this code, with this limit or a proof in it."""
+    same = _identity(instance, arm).items()
+    for run in reversed(store.values()):
+        suits = run["limit"] == limit or (run["proven"] and run["seconds"] <= limit)
+        if suits and same <= run.items() and not run["failed"]:
+            return dict(run)
+    return None
+
+
+def add_run(
+    store: Store, instance: Any, arm: Arm, limit: float, solve: Callable[[Any, float], Answer]
+) -> Run:
+    """Solve an instance, and keep the run."""
+    head = _identity(instance, arm) | {"instance": instance.name, "limit": limit}
+    key = " ".join(map(str, head.values()))
+    return dict(store.add(key, lambda: head | asdict(solve(instance, limit))))
+
+
+def _identity(instance: Any, arm: Arm) -> Run:
+    data = json.dumps(instance.to_dict(), sort_keys=True).encode()
+    return {"data": hashlib.sha256(data).hexdigest()[:12], "arm": arm.name, "version": arm.version}
 
 
 def run(instance: Any, solver: str, model: str, limit: float) -> Answer:

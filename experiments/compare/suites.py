@@ -4,12 +4,11 @@ Except for ``dlsp``, a suite is the first ten candidates that commit 202b3a9 pro
 hence the gaps among the seeds. No other solver's time had a part in the choice.
 """
 
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import bandc
+from experiments.data import drawn, public
 
 LIMIT = 60.0
 """CPU seconds for bandc and its baseline in the quick profile."""
@@ -25,44 +24,13 @@ class Suite:
     peer_limit: float
 
 
-def data_folder() -> Path:
-    """Return the folder of the public files."""
-    if not os.environ.get("BANDC_DATA"):
-        raise bandc.InputError("set BANDC_DATA to the folder of the public files; see docs/data.md")
-    return Path(os.environ["BANDC_DATA"])
-
-
-def public(*patterns: str) -> dict[str, bandc.Instance]:
-    """Read the public files that match, each pattern at least one."""
-    found: dict[str, bandc.Instance] = {}
-    for pattern in patterns:
-        paths = sorted(data_folder().glob(pattern))
-        if not paths:
-            raise bandc.InputError(f"{data_folder()}: no file matches {pattern}")
-        found |= {f"{path.parent.name}/{path.name}": bandc.read(path) for path in paths}
-    return found
-
-
-def generated(name: str, seeds: int, *variants: dict[str, object]) -> dict[str, bandc.Instance]:
-    """Draw each variant with the first seeds from 1001."""
-    found: dict[str, bandc.Instance] = {}
-    for variant in variants:
-        found |= _drawn(name, range(1001, 1001 + seeds), **variant)
-    return found
-
-
-def _drawn(name: str, seeds: Iterable[int], **parameters: object) -> dict[str, bandc.Instance]:
-    drawn = (bandc.generate(name, seed=seed, **parameters) for seed in seeds)
-    return {instance.name: instance for instance in drawn}
-
-
 def _trigeiro(names: str) -> dict[str, bandc.Instance]:
     return public(*(f"trigeiro/{name}" for name in names.split()))
 
 
 def _clsd() -> dict[str, bandc.Instance]:
     seeds = (7001, 7002, 7003, 7005, 7008, 7010, 7012, 7015, 7017, 7018)
-    return _drawn("almada-lobo", seeds, items=10, periods=10, theta=100)
+    return drawn("almada-lobo", seeds, items=10, periods=10, theta=100)
 
 
 def _clspl() -> dict[str, bandc.Instance]:
@@ -73,21 +41,21 @@ def _clspl() -> dict[str, bandc.Instance]:
 
 
 def _plsp() -> dict[str, bandc.Instance]:
-    long = _drawn("kaczmarczyk", (7001, 7002, 7004, 7006, 7007), section=4, periods=20)
+    long = drawn("kaczmarczyk", (7001, 7002, 7004, 7006, 7007), section=4, periods=20)
     divided = {"items": 6, "micro_periods": 3, "setup_cost_scale": 0.25}
-    return long | _drawn("kaczmarczyk", (7001, 7003, 7004, 7007, 7008), **divided)
+    return long | drawn("kaczmarczyk", (7001, 7003, 7004, 7007, 7008), **divided)
 
 
 def _clsp() -> dict[str, bandc.Instance]:
     files = _trigeiro("G1.DAT G51.DAT G71.DAT")
     seeds = (7006, 7007, 7010, 7033, 7043, 7044, 7060)
-    return files | _drawn("trigeiro", seeds, items=8, periods=15, utilisation=1)
+    return files | drawn("trigeiro", seeds, items=8, periods=15, utilisation=1)
 
 
 def _dlsp() -> dict[str, bandc.Instance]:
     found: dict[str, bandc.Instance] = {}
     for preset in "BCDEF":
-        found |= _drawn("gicquel", (7001, 7002), preset=preset)
+        found |= drawn("gicquel", (7001, 7002), preset=preset)
     return found
 
 

@@ -5,6 +5,7 @@ serve any checkout that leads ``PYTHONPATH``. Solvers are imported only when ask
 several of them ship their own copy of HiGHS or CBC.
 """
 
+import importlib
 import json
 import os
 import resource
@@ -14,6 +15,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 _MEMORY = 8 * 2**30
@@ -36,14 +38,12 @@ def _bandc(request: Message, starting: Starting) -> Message:
     from numba.core import event
 
     import bandc
-    from bandc.problems.registry import from_dict
-    from separators._compiler import jit
 
-    with getattr(jit, "compiled_only", nullcontext)():
+    with _compiled_only():
         if request["instance"]["problem"] not in _warm:
-            _warm_up(from_dict(request["instance"]))
+            _warm_up(bandc.instance(**request["instance"]))
         for _ in range(_ATTEMPTS):
-            instance, loading = from_dict(request["instance"]), [0.0]
+            instance, loading = bandc.instance(**request["instance"]), [0.0]
             _wait_for_compilers()
             starting()
             with (
@@ -65,6 +65,15 @@ def _bandc(request: Message, starting: Starting) -> Message:
     raise RuntimeError(f"each of {_ATTEMPTS} solves had to load or compile code")
 
 
+def _compiled_only() -> Any:
+    """Look in the checkout's own folder: an editable install would lend a module that it lacks."""
+    import separators
+
+    folder = Path(separators.__file__).parent
+    name = "jit" if (folder / "jit.py").exists() else "_compiler.jit"
+    return getattr(importlib.import_module(f"separators.{name}"), "compiled_only", nullcontext)()
+
+
 @contextmanager
 def _cpu_limit(seconds: float) -> Iterator[None]:
     """End a solve as Ctrl-C would, since bandc's own time limit goes by the clock."""
@@ -84,16 +93,19 @@ def _cpu_limit(seconds: float) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
+class _Warm(Exception):
+    """Ends a warm-up."""
+
+
 def _warm_up(instance: Any) -> None:
     """Compile and load most of what a problem needs, by a solve that ends after a few nodes."""
     import bandc
-    from bandc.engine.clock import Stop
 
     def enough(progress: Any) -> None:
         if progress.nodes > _WARM_UP_NODES:
-            raise Stop
+            raise _Warm
 
-    with suppress(Stop), _cpu_limit(_WARM_UP_SECONDS):
+    with suppress(_Warm), _cpu_limit(_WARM_UP_SECONDS):
         bandc.solve(instance, on_progress=enough)
     _warm.add(instance.problem)
 
@@ -106,13 +118,13 @@ def _wait_for_compilers() -> None:
 
 
 def _mip_peer(request: Message, starting: Starting) -> Message:
-    from bandc.problems.registry import from_dict
+    import bandc
     from bandc.solving.roots import root_model
     from experiments.compare import peers
     from experiments.compare.printed import printed_model
 
     solve = {"CBC": peers.cbc, "HiGHS": peers.highs, "SCIP": peers.scip}[request["solver"]]
-    instance = from_dict(request["instance"])
+    instance = bandc.instance(**request["instance"])
     if request["model"] == "plain":
         starting()
         return asdict(solve(printed_model(instance), request["limit"]))

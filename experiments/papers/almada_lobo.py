@@ -20,10 +20,10 @@ from bandc.solving.request import separators_of
 from bandc.solving.roots import build
 from experiments.papers import _almada_lobo_figures as paper
 from experiments.papers._gupta_magnusson import gupta_magnusson
-from experiments.papers._highs import solve_with_highs
 from experiments.papers._intervals import Mean, above, tally
-from experiments.papers._runs import Runs, seeds
-from experiments.papers.tables import markdown
+from experiments.papers._solves import seeds, solve_with_highs
+from experiments.store import Runs
+from experiments.tables import markdown
 
 BOUNDS = {
     "F2": ("f2", ["subtour"], False),

@@ -15,8 +15,9 @@ import numpy as np
 
 import bandc
 from experiments.papers._intervals import Mean, above
-from experiments.papers._runs import Runs, proven, seeds
-from experiments.papers.tables import markdown
+from experiments.papers._solves import proven, seeds
+from experiments.store import Runs
+from experiments.tables import markdown
 
 TABLE_2 = {
     (2, 0, 2, 0, 0, 0): (1026.84, 3.58, 6),

@@ -21,8 +21,9 @@ from bandc.problems.flowshop.lot_sizing import size_lots
 from bandc.problems.flowshop.overlap import mean_with_interval, overlap
 from bandc.problems.flowshop.rules import Jobs, Merging, Rule, scheduled
 from experiments.papers._intervals import Mean, tally
-from experiments.papers._runs import Runs, seeds
-from experiments.papers.tables import markdown
+from experiments.papers._solves import seeds
+from experiments.store import Runs
+from experiments.tables import markdown
 
 RULES: tuple[Rule, ...] = ("SP1", "SP2", "SP3")
 TABLE_2 = {

@@ -13,10 +13,10 @@ import numpy as np
 
 import bandc
 from bandc.solving.roots import build, root_model
-from experiments.papers._highs import solve_with_highs
 from experiments.papers._intervals import Mean, tally
-from experiments.papers._runs import Runs, proven, seeds
-from experiments.papers.tables import markdown
+from experiments.papers._solves import proven, seeds, solve_with_highs
+from experiments.store import Runs
+from experiments.tables import markdown
 
 MODELS: dict[str, dict[str, Any]] = {
     "DLSPSD1": {"formulation": "weak", "separators": []},

@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 import bandc
 from bandc.solving.request import separators_of
 from bandc.solving.roots import build
-from experiments.papers._highs import solve_with_highs
 from experiments.papers._intervals import Mean, above, tally
-from experiments.papers._runs import Runs, proven, seeds
-from experiments.papers.tables import markdown
+from experiments.papers._solves import proven, seeds, solve_with_highs
+from experiments.store import Runs
+from experiments.tables import markdown
 
 COST_SCALES = (1, 0.25, 0.1)
 MODELS = (("clspl", 1), ("plsp", 1), ("plsp", 2), ("plsp", 3))

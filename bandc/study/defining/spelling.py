@@ -106,7 +106,8 @@ def state(thing: Any, pickled: Any) -> Any:
     """Return an object's pickled state; for a record of ours, whatever its fields are by now."""
     if type(thing) not in _UNSET:
         return pickled
-    unset = {name: {} if each == {} else each for name, each in _UNSET[type(thing)].items()}
+    # Each record has empty mappings of its own, and a hash tells shared objects from equal ones.
+    unset = {k: dict(each) if each == {} else each for k, each in _UNSET[type(thing)].items()}
     values = ((field, getattr(thing, field.name)) for field in dataclasses.fields(thing))
     return unset | {field.name: each for field, each in values if not _is_default(field, each)}
 

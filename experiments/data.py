@@ -1,0 +1,64 @@
+"""The instances of the experiments, public and generated, and their published values."""
+
+import csv
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import bandc
+
+FIRST_SEED = 1001
+
+
+class Published(NamedTuple):
+    """A file's best published bound and plan."""
+
+    lower: float = math.nan
+    upper: float = math.nan
+
+
+def data_folder() -> Path:
+    """Return the folder of the public files."""
+    if not os.environ.get("BANDC_DATA"):
+        raise bandc.InputError("set BANDC_DATA to the folder of the public files; see docs/data.md")
+    return Path(os.environ["BANDC_DATA"])
+
+
+def public_names(*patterns: str) -> list[str]:
+    """Return the paths within that folder that match, each pattern at least one."""
+    folder, names = data_folder(), []
+    for pattern in patterns:
+        if not (paths := sorted(folder.glob(pattern))):
+            raise bandc.InputError(f"{folder}: no file matches {pattern}")
+        names += [path.relative_to(folder).as_posix() for path in paths]
+    return names
+
+
+def published(table: str = "values.csv") -> dict[str, Published]:
+    """Return the values of each file in a table of the public folder; NaN where it has none."""
+    with open(data_folder() / table, newline="") as file:
+        return {
+            row["file"]: Published(*(float(row[side] or "nan") for side in Published._fields))
+            for row in csv.DictReader(file)
+        }
+
+
+def public(*patterns: str) -> dict[str, bandc.Instance]:
+    """Read the public files that match."""
+    return {name: bandc.read(data_folder() / name) for name in public_names(*patterns)}
+
+
+def generated(name: str, seeds: int, *variants: dict[str, object]) -> dict[str, bandc.Instance]:
+    """Draw each variant with the first seeds from ``FIRST_SEED``."""
+    found: dict[str, bandc.Instance] = {}
+    for variant in variants:
+        found |= drawn(name, range(FIRST_SEED, FIRST_SEED + seeds), **variant)
+    return found
+
+
+def drawn(name: str, seeds: Iterable[int], **parameters: object) -> dict[str, bandc.Instance]:
+    """Draw an instance with each seed."""
+    instances = (bandc.generate(name, seed=seed, **parameters) for seed in seeds)
+    return {instance.name: instance for instance in instances}
