@@ -81,7 +81,7 @@ def test_lots_are_sized_in_linear_work(rule, every, monkeypatch):
         changeovers = {"changeover_cost": 1, "changeover_time": 0}
         fields = {"demand": np.ones((1, periods)), "holding_cost": 1, "capacity": 1e4}
         data = _data(bandc.instance("clsd", **fields, **changeovers, **rule))
-        ready, spent = np.zeros((1, periods, 1), np.int8), np.zeros((1, periods, 2))
+        ready, spent = np.zeros((1, periods, 1), np.int8), np.zeros((1, periods))
         ready[0, ::-every] = 1
         return lines_run(_sizing_kernels.size_lots, data, ready, spent, _sizes(data))[0]
 

@@ -7,6 +7,7 @@ import numpy as np
 from bandc.problems.clsd._move_kernels import Guide, Move, propose
 from bandc.problems.clsd._sequence_kernels import carry_forward, repair, survey
 from bandc.problems.clsd._sizing_kernels import SEVERAL, Data, Sizes, size_lots
+from bandc.problems.shared.annealing import Step
 from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
 
@@ -15,66 +16,50 @@ _DOUBT = 0.4
 
 
 class Setups(NamedTuple):
-    """The machines' rows, and what follows from them; machine x period x more."""
+    """The machines' rows, and what follows from them. Arrays start with machine x period."""
 
     rows: Ints
     ready: Any
-    spent: Floats
-    """The cost and the time of the changeovers."""
+    cost: Floats
+    time: Floats
+    """These two are the changeovers'."""
 
 
 @kernel
-def anneal(
-    data: Data,
-    guide: Guide,
-    pair: tuple[Setups, Setups],
-    sizes: Sizes,
-    best: Ints,
-    record: float,
-    heat: tuple[float, float],
-    moves: int,
-    seed: int,
+def try_moves(
+    data: Data, guide: Guide, kept: Setups, trial: Setups, sizes: Sizes, best: Ints, step: Step
 ) -> tuple[float, bool]:
     """Move at one temperature. Return the cost of ``best``, and whether the walk ends feasible.
 
-    The walk starts from the rows of the first of ``pair``, and ends there; moves are tried on the
-    second. ``heat`` is the temperature and the price of missing time.
+    The walk starts from the rows of ``kept``, and ends there; moves are tried on ``trial``.
     With no moves, ``sizes`` receives the lots of those rows.
     """
-    np.random.seed(seed)
-    return _walk(data, guide, pair[0], pair[1], sizes, best, record, heat, moves)
+    np.random.seed(step.seed)
+    return _walk(data, guide, kept, trial, sizes, best, step)
 
 
 @leaf
 def _walk(
-    data: Data,
-    guide: Guide,
-    kept: Setups,
-    trial: Setups,
-    sizes: Sizes,
-    best: Ints,
-    record: float,
-    heat: tuple[float, float],
-    moves: int,
+    data: Data, guide: Guide, kept: Setups, trial: Setups, sizes: Sizes, best: Ints, step: Step
 ) -> tuple[float, bool]:
     """A move passes three ever dearer tests: a guess, its changeovers, and then its lots.
 
     The first two take the *ideal* holding cost, which knows of no capacity or rule on lots. What
     the real one is above that, the *strain*, is the most that they can overlook.
     """
-    temperature, penalty = heat
+    record, penalty = step.record, step.penalty
     changeovers = _survey_all(data, kept, trial)
-    stock, missing = size_lots(data, kept.ready, kept.spent, sizes)
+    stock, missing = size_lots(data, kept.ready, kept.time, sizes)
     ideal = 0.0
     for i in range(data.demand.shape[1]):
         ideal += _ideal_holding(data.demand, data.held, kept.ready[-1], i)
-    for count in range(moves + 1):
+    for count in range(step.moves + 1):
         if missing == 0 and changeovers + stock < record:
             record = changeovers + stock
             _copy_all(kept.rows, best)
-        if count == moves:
+        if count == step.moves:
             break
-        allowed = -temperature * np.log(np.random.random())
+        allowed = -step.temperature * np.log(np.random.random())
         blind = data.backlog or missing > 0
         strain = np.inf if blind else stock - ideal
         move = propose(guide, trial.rows, trial.ready, allowed, strain, blind or data.ruled)
@@ -85,7 +70,7 @@ def _walk(
         doubt = strain if blind or data.ruled else min(strain, _DOUBT * guide.typical)
         accepted = False
         if change < np.inf and dearer + change <= allowed + doubt:
-            new_stock, new_missing = size_lots(data, trial.ready, trial.spent, sizes)
+            new_stock, new_missing = size_lots(data, trial.ready, trial.time, sizes)
             accepted = dearer + new_stock - stock + penalty * (new_missing - missing) <= allowed
             if accepted:
                 stock, missing, changeovers = new_stock, new_missing, changeovers + dearer
@@ -97,7 +82,7 @@ def _walk(
 @leaf
 def _settle(data: Data, guide: Guide, kept: Setups, trial: Setups, move: Move) -> tuple[int, float]:
     """Make the rows consistent again. Return the last period touched, and the change in cost."""
-    rows, ready, spent = trial
+    rows, ready = trial.rows, trial.ready
     last, dearer = move.last, 0.0
     for turn in range(1 + (move.other != move.machine)):
         m = move.other if turn else move.machine
@@ -105,8 +90,9 @@ def _settle(data: Data, guide: Guide, kept: Setups, trial: Setups, move: Move) -
         for t in range(move.first, reached + 1):
             if move.rough:
                 repair(guide.weight[m], guide.cheapest[m], rows[m, t], t + 1 == rows.shape[1])
-            survey(data.cost[m], data.time[m], rows[m, t], ready[m, t], spent[m, t])
-            dearer += spent[m, t, 0] - kept.spent[m, t, 0]
+            cost, time = survey(data.cost[m], data.time[m], rows[m, t], ready[m, t])
+            trial.cost[m, t], trial.time[m, t] = cost, time
+            dearer += cost - kept.cost[m, t]
         last = max(last, reached)
     if len(rows) > 1:
         _count_machines(ready, move.first, last)
@@ -121,7 +107,8 @@ def _conclude(kept: Setups, trial: Setups, move: Move, last: int, accepted: bool
         m = move.other if turn else move.machine
         _copy(source.rows[m], target.rows[m], move.first, last)
         _copy(source.ready[m], target.ready[m], move.first, last)
-        _copy(source.spent[m], target.spent[m], move.first, last)
+        for t in range(move.first, last + 1):
+            target.cost[m, t], target.time[m, t] = source.cost[m, t], source.time[m, t]
     if len(kept.rows) > 1:
         _copy(source.ready[-1], target.ready[-1], move.first, last)
 
@@ -129,17 +116,18 @@ def _conclude(kept: Setups, trial: Setups, move: Move, last: int, accepted: bool
 @leaf
 def _survey_all(data: Data, kept: Setups, trial: Setups) -> float:
     """Fill both from the rows of ``kept``. Return the cost of the changeovers."""
-    (machines, periods), cost = data.capacity.shape, 0.0
+    (machines, periods), total = data.capacity.shape, 0.0
     for m in range(machines):
         for t in range(periods):
-            survey(data.cost[m], data.time[m], kept.rows[m, t], kept.ready[m, t], kept.spent[m, t])
-            cost += kept.spent[m, t, 0]
+            cost, time = survey(data.cost[m], data.time[m], kept.rows[m, t], kept.ready[m, t])
+            kept.cost[m, t] = trial.cost[m, t] = cost
+            kept.time[m, t] = trial.time[m, t] = time
+            total += cost
     if machines > 1:
         _count_machines(kept.ready, 0, periods - 1)
     _copy_all(kept.rows, trial.rows)
     _copy_all(kept.ready, trial.ready)
-    _copy_all(kept.spent, trial.spent)
-    return cost
+    return total
 
 
 @leaf

@@ -31,8 +31,8 @@ def below(count: int) -> int:
 
 
 @leaf
-def survey(cost: Floats, time: Floats, row: Ints, ready: Any, spent: Floats) -> None:
-    """Mark the items that a period can make, and add up its changeovers' cost and time."""
+def survey(cost: Floats, time: Floats, row: Ints, ready: Any) -> tuple[float, float]:
+    """Mark the items that a period can make, and return its changeovers' cost and time."""
     for i in range(len(ready)):
         ready[i] = 0
     previous, money, duration = row[CARRIED], 0.0, 0.0
@@ -41,7 +41,7 @@ def survey(cost: Floats, time: Floats, row: Ints, ready: Any, spent: Floats) -> 
         money += cost[previous, row[k]]
         duration += time[previous, row[k]]
         previous, ready[row[k]] = row[k], 1
-    spent[0], spent[1] = money, duration
+    return money, duration
 
 
 @leaf

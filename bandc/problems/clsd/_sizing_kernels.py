@@ -57,7 +57,10 @@ class Sizes(NamedTuple):
 
 @leaf
 def size_lots(data: Data, ready: Any, spent: Floats, sizes: Sizes) -> tuple[float, float]:
-    """Make everything as late as it fits. Return the cost of stock and the missing time."""
+    """Make everything as late as it fits. Return the cost of stock and the missing time.
+
+    ``spent`` is the time of the changeovers, machine x period.
+    """
     for i in range(len(sizes.pending)):
         sizes.pending[i] = 0.0
     if len(data.capacity) == 1 and not data.ruled:
@@ -68,7 +71,7 @@ def size_lots(data: Data, ready: Any, spent: Floats, sizes: Sizes) -> tuple[floa
         _postpone_demand(data, ready[-1], due)
     for t in range(len(due) - 1, -1, -1):
         for m in range(len(data.capacity)):
-            sizes.idle[m, t] = data.capacity[m, t] - spent[m, t, 1]
+            sizes.idle[m, t] = data.capacity[m, t] - spent[m, t]
         _fill_period(data, ready, sizes, due[t], t)
         for m in range(len(data.capacity)):
             missing += _relieve(data, ready[-1], sizes, m, t)
@@ -86,7 +89,7 @@ def _size_plainly(
     periods, items = data.demand.shape
     holding, missing, held, capacity = 0.0, 0.0, data.held, data.capacity[0]
     for t in range(periods - 1, -1, -1):
-        excess = spent[t, 1] - capacity[t]
+        excess = spent[t] - capacity[t]
         for i in range(items):
             due = pending[i] + data.demand[t, i]
             lots[t, i] = lot = due if ready[t, i] else 0.0

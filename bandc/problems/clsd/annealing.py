@@ -3,7 +3,7 @@
 import math
 import zlib
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, cast
+from itertools import islice
 
 import numpy as np
 
@@ -11,18 +11,17 @@ from bandc._settings import Count
 from bandc.modelling.builder import Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
-from bandc.problems.clsd.five_step import five_step, lot_rule
+from bandc.problems.clsd._annealing_kernels import Setups, try_moves
+from bandc.problems.clsd._move_kernels import Guide
+from bandc.problems.clsd._sequence_kernels import CARRIED, COUNT, FIRST
+from bandc.problems.clsd._sizing_kernels import Data, Sizes
+from bandc.problems.clsd.five_step import lot_rule, plans_by_step
 from bandc.problems.clsd.instance import ClsdInstance, lot_limit, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
 from bandc.problems.clsd.sharing import machine_of_each_item
-from bandc.problems.shared.cooling import Cooling
+from bandc.problems.shared.annealing import Cooling, Step, anneal, scales_of
 from separators import tolerances
 from separators.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from bandc.problems.clsd._annealing_kernels import Setups
-    from bandc.problems.clsd._move_kernels import Guide
-    from bandc.problems.clsd._sizing_kernels import Data, Sizes
 
 _HOT, _WARM, _COLD = 0.18, 0.06, 0.018
 """Temperatures, as shares of the mean changeover cost. A warm start keeps much of its plan."""
@@ -44,7 +43,8 @@ def start(instance: ClsdInstance, context: Context) -> None:
     if lots <= _SMALL:
         _offer_five_step(instance, context)
         return
-    _offer_five_step(instance, cast(Context, _UntilFirstPlan(context)))
+    # The first plan needs no compiled code; the later steps are slow.
+    _offer_five_step(instance, context, plans=1)
     _anneal(instance, context, min(int(_START_MOVES * lots**3), _MOST_START_MOVES))
 
 
@@ -76,66 +76,50 @@ def annealing(instance: ClsdInstance, context: Context, *, moves: Count | None =
         raise MethodFailedError(f"annealing found no plan that fits the capacity{unused}")
 
 
-class _UntilFirstPlan:
-    """Ends the five steps at their first plan. It needs no compiled code; the rest is slow."""
-
-    def __init__(self, context: Context) -> None:
-        self._context = context
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-    def offer(self, plan: Plan) -> bool:
-        self._context.offer(plan)
-        raise MethodFailedError("annealing takes over")
-
-
-def _offer_five_step(instance: ClsdInstance, context: Context) -> None:
+def _offer_five_step(instance: ClsdInstance, context: Context, plans: int | None = None) -> None:
     if lot_rule(instance) is None:
         with suppress(MethodFailedError):
-            five_step(instance, context)
+            for plan, _ in islice(plans_by_step(instance, context.clock), plans):
+                context.offer(plan)
 
 
 def _anneal(
     instance: ClsdInstance, context: Context, moves: int, heat: float = _HOT, run: int = 0
 ) -> Plan | None:
-    """Offer the best plan met, even if time runs out, and return it."""
-    from bandc.problems.clsd._annealing_kernels import anneal
-
-    machines, data = machines_of(instance), _data(instance)
-    off_diagonal = machines.changeover_cost[:, ~np.eye(len(instance.items), dtype=bool)]
-    typical = off_diagonal.mean(keepdims=True) if off_diagonal.size else np.zeros(1)
-    fastest = machines.unit_time.min(axis=0)[:, None]
-    cooling = Cooling(instance, typical, fastest, moves, data.demand.size)
-    rows = _first_rows(instance, context.plan)
-    guide = _guide(data, typical.item(), cooling.penalty)
-    pair, sizes = (_setups(rows), _setups(rows)), _sizes(data)
-    best, record, offered, plan = rows.copy(), math.inf, math.inf, None
-
-    def offer() -> None:
-        nonlocal offered, plan
-        if record < offered:
-            offered, at_best = record, (_setups(best), _setups(best))
-            anneal(data, guide, at_best, sizes, best, record, (1.0, 1.0), 0, 0)
-            plan = _plan(instance, best, sizes.lots.transpose(0, 2, 1) / fastest)
-            context.offer(plan)
-
-    try:
-        for step, (temperature, batch, seed) in enumerate(cooling.steps(context, heat, _COLD, run)):
-            prices = temperature, cooling.penalty
-            record, feasible = anneal(data, guide, pair, sizes, best, record, prices, batch, seed)
-            if cooling.adapt(feasible, record < math.inf):
-                pair[0].rows[...] = best
-            if (step + 1) * batch % _MOVES_PER_OFFER < batch:
-                offer()
-    finally:
-        offer()
-    return plan
+    cooling = Cooling(moves, heat, _COLD, moves_per_offer=_MOVES_PER_OFFER, run=run)
+    return anneal(_Walk(instance, context.plan), cooling, context, context.clock)
 
 
-def _data(instance: ClsdInstance) -> "Data":
-    from bandc.problems.clsd._sizing_kernels import Data
+class _Walk:
+    """Over the sequences."""
 
+    def __init__(self, instance: ClsdInstance, first: Plan | None) -> None:
+        machines, data = machines_of(instance), _data(instance)
+        off_diagonal = machines.changeover_cost[:, ~np.eye(len(instance.items), dtype=bool)]
+        typical = off_diagonal.mean(keepdims=True) if off_diagonal.size else np.zeros(1)
+        self._instance, self._fastest = instance, machines.unit_time.min(axis=0)[:, None]
+        self.scales, self.move_work = scales_of(instance, typical, self._fastest), data.demand.size
+        self._data, self._guide = data, _guide(data, typical.item(), self.scales.penalty)
+        self._best, self._sizes = _first_rows(instance, first), _sizes(data)
+        self._kept, self._trial = _setups(self._best), _setups(self._best)
+
+    def advance(self, step: Step) -> tuple[float, bool]:
+        return self._try(self._kept, step)
+
+    def go_back(self) -> None:
+        self._kept.rows[...] = self._best
+
+    def best_plan(self) -> Plan:
+        sizing = Step(temperature=1.0, penalty=1.0, moves=0, seed=0, record=math.inf)
+        self._try(_setups(self._best), sizing)
+        lots = self._sizes.lots.transpose(0, 2, 1) / self._fastest
+        return _plan(self._instance, self._best, lots)
+
+    def _try(self, kept: Setups, step: Step) -> tuple[float, bool]:
+        return try_moves(self._data, self._guide, kept, self._trial, self._sizes, self._best, step)
+
+
+def _data(instance: ClsdInstance) -> Data:
     machines, backlog = machines_of(instance), instance.backlog_cost
     fastest = machines.unit_time.min(axis=0)
 
@@ -162,9 +146,7 @@ def _data(instance: ClsdInstance) -> "Data":
     )
 
 
-def _guide(data: "Data", typical: float, penalty: float) -> "Guide":
-    from bandc.problems.clsd._move_kernels import Guide
-
+def _guide(data: Data, typical: float, penalty: float) -> Guide:
     weight = data.cost + _TIME_WEIGHT * penalty * data.time
     items = data.demand.shape[1]
     real = np.where(np.eye(items, dtype=bool), weight.max(), weight[:, :items, :items])
@@ -172,25 +154,23 @@ def _guide(data: "Data", typical: float, penalty: float) -> "Guide":
     return Guide(weight, cheapest, data.demand, data.held, typical)
 
 
-def _setups(rows: Ints) -> "Setups":
-    from bandc.problems.clsd._annealing_kernels import Setups
-    from bandc.problems.clsd._sequence_kernels import FIRST
-
+def _setups(rows: Ints) -> Setups:
     machines, periods, width = rows.shape
     ready = np.zeros((machines + (machines > 1), periods, width - FIRST), np.int8)
-    return Setups(rows.copy(), ready, np.zeros((machines, periods, 2)))
+    return Setups(rows.copy(), ready, *np.zeros((2, machines, periods)))
 
 
-def _sizes(data: "Data") -> "Sizes":
-    from bandc.problems.clsd._sizing_kernels import Sizes
-
-    return Sizes(*map(np.zeros_like, (data.most, data.capacity, data.demand, data.dust)))
+def _sizes(data: Data) -> Sizes:
+    return Sizes(
+        lots=np.zeros_like(data.most),
+        idle=np.zeros_like(data.capacity),
+        due=np.zeros_like(data.demand),
+        pending=np.zeros_like(data.dust),
+    )
 
 
 def _first_rows(instance: ClsdInstance, plan: Plan | None) -> Ints:
     """The rows of a plan, or else of lot for lot."""
-    from bandc.problems.clsd._sequence_kernels import FIRST
-
     machines, (items, periods) = machines_of(instance), instance.demand.shape
     if plan is not None:
         sequences = from_plan(instance, plan)[0]
@@ -212,8 +192,6 @@ def _first_rows(instance: ClsdInstance, plan: Plan | None) -> Ints:
 
 def _plan(instance: ClsdInstance, rows: Ints, lots: Floats) -> Plan:
     """A machine with a free start begins on the first item that it is set up for."""
-    from bandc.problems.clsd._sequence_kernels import CARRIED, COUNT, FIRST
-
     free, sequences = len(instance.items), []
     for of_machine in rows.tolist():
         own = [[row[CARRIED], *row[FIRST : FIRST + row[COUNT]]] for row in of_machine]

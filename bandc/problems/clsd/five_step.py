@@ -3,7 +3,7 @@
 import copy
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
@@ -38,6 +38,17 @@ def five_step(
     """
     if (rule := lot_rule(instance)) is not None:
         raise InputError(f"method 'five-step' cannot honour {rule!r}; use 'annealing' or 'exact'")
+    costs = {}
+    for number, (plan, cost) in enumerate(plans_by_step(instance, context.clock, variant), start=2):
+        context.offer(plan)
+        costs[f"cost_after_step_{number}"] = cost
+    return costs
+
+
+def plans_by_step(
+    instance: ClsdInstance, clock: Clock, variant: Variant = "thorough"
+) -> Iterator[tuple[Plan, float]]:
+    """Yield the plan and its cost after each of steps 2 to 5. They heed no limit on lots."""
     owner, count = machine_of_each_item(instance), len(machines_of(instance))
     unmade = instance.net_demand.any(axis=1) & ~machines_of(instance).eligible.any(axis=0)
     if unmade.any():
@@ -45,14 +56,12 @@ def five_step(
     singles, items = zip(
         *(alone(instance, m, np.flatnonzero(owner == m)) for m in range(count)), strict=True
     )
-    schedules, costs = [_first_plan(single, context.clock) for single in singles], {}
+    schedules = [_first_plan(single, clock) for single in singles]
     merge = functools.partial(_merge_lots, variant=variant)
-    for number, step in enumerate((None, merge, _postpone, _relink), start=2):
+    for step in (None, merge, _postpone, _relink):
         schedules = [each if step is None else step(each) for each in schedules]
-        context.offer(_together(instance, schedules, items))
         cost = sum(each.cost() for each in schedules)
-        costs[f"cost_after_step_{number}"] = cost + unavoidable_holding_cost(instance)
-    return costs
+        yield _together(instance, schedules, items), cost + unavoidable_holding_cost(instance)
 
 
 def lot_rule(instance: ClsdInstance) -> str | None:

@@ -7,11 +7,12 @@ takes the time of that size, and the difference is priced as a surplus that stay
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import randint
 
+from bandc.problems.shared.annealing import Step
 from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats
 from separators.tolerances import ROUNDING
@@ -41,6 +42,10 @@ class Data(NamedTuple):
     setup_time: Floats
     capacity: Floats
     overtime_cost: Floats
+    whole: bool
+    """Whether lots are whole numbers."""
+    noise: float
+    """So much missing time is rounding error."""
 
 
 class State(NamedTuple):
@@ -49,11 +54,14 @@ class State(NamedTuple):
     lots: Floats
     stock: Floats
     load: Floats
-    totals: Floats
-    """The cost and the missing time."""
+    totals: Any
+    """A scalar of ``TOTALS``."""
 
 
-COST, MISSING = 0, 1
+TOTALS = np.dtype((np.record, [("cost", np.float64), ("missing", np.float64)]))
+_SHIFT = np.dtype(
+    [("item", np.int64), ("source", np.int64), ("target", np.int64), ("amount", np.float64)]
+)
 
 
 @leaf
@@ -64,23 +72,23 @@ def _padding(lot: float, least: float) -> float:
 @leaf
 def _add(data: Data, state: State, i: int, t: int, amount: float) -> None:
     pace, capacity, largest = data.unit_time, data.capacity, data.largest
-    lots, _, load, totals = state
+    lots, load, totals = state.lots, state.load, state.totals
     old, before = lots[i, t], max(load[t] - capacity[t], 0.0)
     lots[i, t] = old + amount if old + amount > ROUNDING * abs(amount) else 0.0
     setups = int(lots[i, t] > 0) - int(old > 0)
     load[t] += pace[i] * amount + data.setup_time[i] * setups
-    totals[COST] += data.unit_cost[i, t] * amount + data.setup_cost[i, t] * setups
+    totals.cost += data.unit_cost[i, t] * amount + data.setup_cost[i, t] * setups
     if data.least[i, t] > 0:
         padded = _padding(lots[i, t], data.least[i, t]) - _padding(old, data.least[i, t])
         load[t] += pace[i] * padded
-        totals[COST] += data.surplus_cost[i, t] * padded
+        totals.cost += data.surplus_cost[i, t] * padded
     beyond = max(load[t] - capacity[t], 0.0) - before
     if data.overtime_cost[t] < np.inf:
-        totals[COST] += data.overtime_cost[t] * beyond
+        totals.cost += data.overtime_cost[t] * beyond
     else:
-        totals[MISSING] += beyond
+        totals.missing += beyond
     beyond = max(lots[i, t], largest[i, t]) - max(old, largest[i, t])
-    totals[MISSING] += beyond * (pace[i] if pace[i] > 0 else 1.0)
+    totals.missing += beyond * (pace[i] if pace[i] > 0 else 1.0)
 
 
 @leaf
@@ -91,9 +99,9 @@ def _shift(data: Data, state: State, i: int, source: int, target: int, amount: f
     for t in range(min(source, target), max(source, target)):
         old = stock[i, t]
         stock[i, t] = new = old + (amount if target < source else -amount)
-        state.totals[COST] += holding[i, t] * (max(new, 0.0) - max(old, 0.0))
+        state.totals.cost += holding[i, t] * (max(new, 0.0) - max(old, 0.0))
         if late[i, t] < np.inf:
-            state.totals[COST] += late[i, t] * (min(old, 0.0) - min(new, 0.0))
+            state.totals.cost += late[i, t] * (min(old, 0.0) - min(new, 0.0))
 
 
 @leaf
@@ -108,13 +116,11 @@ def _target(lots: Floats, i: int, source: int) -> int:
 
 
 @leaf
-def _amount(
-    data: Data, state: State, i: int, source: int, target: int, kind: int, whole: bool
-) -> float:
+def _amount(data: Data, state: State, i: int, source: int, target: int, kind: int) -> float:
     """How much a move of some kind shifts."""
     late, least, largest = data.backlog_cost, data.least, data.largest
     pace, setup_time, capacity = data.unit_time, data.setup_time, data.capacity
-    lots, stock, load, _ = state
+    lots, stock, load = state.lots, state.stock, state.load
     amount = min(lots[i, source], largest[i, target] - lots[i, target])
     for t in range(min(source, target), max(source, target)):
         if source < target and (late[i, t] == np.inf or (kind == _EVEN and stock[i, t] > 0)):
@@ -126,7 +132,7 @@ def _amount(
         amount = min(amount, free / pace[i])
     elif kind == _OVERLOAD and pace[i] > 0 and load[source] > capacity[source]:
         excess = (load[source] - capacity[source]) / pace[i]
-        amount = min(amount, np.ceil(excess) if whole else excess)
+        amount = min(amount, np.ceil(excess) if data.whole else excess)
     elif kind == _EVEN and lots[i, target] < least[i, target]:
         amount = min(amount, least[i, target] - lots[i, target])
     if amount >= lots[i, source] * (1 - ROUNDING):
@@ -135,59 +141,50 @@ def _amount(
         amount = min(amount, lots[i, source] - least[i, source])
     if amount <= _NOISE * lots[i, source]:
         return 0.0
-    return np.floor(amount) if whole else amount
+    return np.floor(amount) if data.whole else amount
 
 
 @kernel
-def anneal(
-    data: Data,
-    state: State,
-    best: Floats,
-    record: float,
-    whole: bool,
-    heat: tuple[float, float, float],
-    moves: int,
-    seed: int,
-) -> tuple[float, bool]:
+def try_moves(data: Data, state: State, best: Floats, step: Step) -> tuple[float, bool]:
     """Try moves at one temperature. Return the record, and whether the walk ends feasible.
 
     A move shifts a quantity, then up to two more out of a period that this overloads. ``best``
     receives the lots of feasible solutions whose cost, counted from the start, is a record.
     """
-    np.random.seed(seed)
-    temperature, penalty, noise = heat
-    lots, _, load, totals = state
+    np.random.seed(step.seed)
+    temperature, record = step.temperature, step.record
+    lots, load, totals = state.lots, state.load, state.totals
     items, periods = lots.shape
-    done, amounts = np.zeros((_CHAIN, 3), np.int64), np.zeros(_CHAIN)
+    done = np.empty(_CHAIN, _SHIFT)
     pause, resume = lots.size // _CELLS_PER_PAUSE, 0
-    for move in range(moves):
-        cost, missing, count = totals[COST], totals[MISSING], 0
+    for move in range(step.moves):
+        cost, missing, count = totals.cost, totals.missing, 0
         source, kind = randint(periods), max(randint(6) - 2, _ALL)  # Half the moves are of _ALL.
         for _ in range(1 + randint(_CHAIN)):
             i = randint(items)
             for _ in range(items):
                 i = i if lots[i, source] > 0 else (i + 1) % items
-            target = done[0, 1] if count and randint(2) else _target(lots, i, source)
-            amount = _amount(data, state, i, source, target, kind, whole)
+            target = done[0].source if count and randint(2) else _target(lots, i, source)
+            amount = _amount(data, state, i, source, target, kind)
             if amount <= 0 or target == source:
                 break
             _shift(data, state, i, source, target, amount)
-            done[count, 0], done[count, 1], done[count, 2] = i, source, target
-            amounts[count], count = amount, count + 1
+            shift, count = done[count], count + 1
+            shift.item, shift.source, shift.target, shift.amount = i, source, target, amount
             if load[target] > data.capacity[target]:
                 source, kind = target, _OVERLOAD if randint(2) else _ALL
             else:
                 kind = _FREE_TIME if randint(2) else _ALL
                 source = _target(lots, i, source)
-        change = totals[COST] - cost + penalty * (totals[MISSING] - missing)
+        change = totals.cost - cost + step.penalty * (totals.missing - missing)
         if change > -temperature * math.log(1.0 - np.random.random()):
             for k in range(count - 1, -1, -1):
-                _shift(data, state, done[k, 0], done[k, 2], done[k, 1], amounts[k])
-            totals[COST], totals[MISSING] = cost, missing
-        better = totals[MISSING] <= noise and totals[COST] < record - ROUNDING * temperature
-        if better and (move >= resume or move == moves - 1):
-            record, resume = totals[COST], move + pause
+                _shift(data, state, done[k].item, done[k].target, done[k].source, done[k].amount)
+            totals.cost, totals.missing = cost, missing
+        better = totals.missing <= data.noise and totals.cost < record - ROUNDING * temperature
+        if better and (move >= resume or move == step.moves - 1):
+            record, resume = totals.cost, move + pause
             for i in range(items):
                 for t in range(periods):
                     best[i, t] = lots[i, t]
-    return record, totals[MISSING] <= noise
+    return record, totals.missing <= data.noise

@@ -1,7 +1,5 @@
 """Plans without a solver: smoothing, then annealing."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from bandc._settings import Positive
@@ -9,21 +7,18 @@ from bandc.modelling.builder import Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
 from bandc.modelling.stock import item_unit
+from bandc.problems.clsp._kernels import TOTALS, Data, State, try_moves
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.instance import ClspInstance, largest_lot, least_lot, lot_demand
 from bandc.problems.clsp.plan import to_plan
 from bandc.problems.clsp.smoothing import smoothed
-from bandc.problems.shared import cooling
+from bandc.problems.shared.annealing import HOT, WARM, Cooling, Step, anneal, scales_of
 from separators import tolerances
 from separators.arrays import Floats
-
-if TYPE_CHECKING:
-    from bandc.problems.clsp._kernels import Data, State
 
 _MOVES_PER_CELL = 2000
 _MOST_MOVES = 3e6
 """Of a run of effort 1, which then takes about a second."""
-_MOVE_WORK = 50
 _GUIDED_EFFORT = 0.25
 _SMALL = 30
 """Items times periods up to which the tree is quicker than annealing."""
@@ -46,7 +41,7 @@ def annealing(instance: ClspInstance, context: Context, *, effort: Positive = 5)
     if context.plan is None or instance.demand.size < _FEW_CELLS:
         offer_smoothed(instance, context, lot_demand(instance))
     if (_padded(instance, lots) != unlimited).any() or instance.overtime_cost is not None:
-        _anneal(instance, context, lots, effort, cooling.HOT)
+        _anneal(instance, context, lots, effort, HOT)
     if context.plan is None:
         raise MethodFailedError("annealing found no plan that fits the capacity and lot limits")
 
@@ -71,36 +66,41 @@ def from_relaxation(model: Model[ClspInstance], x: Floats, context: Context) -> 
     if instance.min_lot.any():  # The annealer adds the surplus that it needs by itself.
         needed = lot_demand(instance).sum(axis=1, keepdims=True)
         lots = np.diff(np.minimum(np.cumsum(lots, axis=1), needed), axis=1, prepend=0.0)
-    return _anneal(instance, context, lots, _GUIDED_EFFORT, cooling.WARM)
+    return _anneal(instance, context, lots, _GUIDED_EFFORT, WARM)
 
 
 def _anneal(
     instance: ClspInstance, context: Context, first: Floats, effort: float, heat: float
 ) -> Plan | None:
-    """Offer the best plan met, even if time runs out, and return it."""
-    from bandc.problems.clsp._kernels import COST, anneal
-
-    data = _data(instance)
-    state = _state(instance, first, data)
-    pace = np.where(instance.unit_time > 0, instance.unit_time, 1.0)[:, None]
     moves = effort * min(_MOVES_PER_CELL * first.size, _MOST_MOVES)
-    schedule = cooling.Cooling(instance, instance.setup_cost, pace, moves, _MOVE_WORK)
-    noise = 0.1 * tolerances.OVERLOAD * (pace * instance.net_demand).sum() / first.shape[1]
-    best, record, plan = np.zeros(state.lots.shape), np.inf, None
-    try:
-        for temperature, batch, seed in schedule.steps(context, heat):
-            prices = (temperature, schedule.penalty, noise)
-            record, feasible = anneal(
-                data, state, best, record, instance.integer_lots, prices, batch, seed
-            )
-            if schedule.adapt(feasible, record < np.inf):
-                state = _state(instance, best[:, : first.shape[1]], data)
-                state.totals[COST] = record
-    finally:
-        if record < np.inf:
-            plan = _plan(instance, best[:, : first.shape[1]])
-            context.offer(plan)
-    return plan
+    return anneal(_Walk(instance, first), Cooling(moves, heat), context, context.clock)
+
+
+class _Walk:
+    """Over the lots. Its costs are counted from the first solution."""
+
+    move_work = 50
+
+    def __init__(self, instance: ClspInstance, first: Floats) -> None:
+        pace = np.where(instance.unit_time > 0, instance.unit_time, 1.0)[:, None]
+        self.scales = scales_of(instance, instance.setup_cost, pace)
+        self._instance, self._data = instance, _data(instance, pace)
+        self._state = _state(instance, first, self._data)
+        self._best, self._record = np.zeros(self._state.lots.shape), np.inf
+
+    def advance(self, step: Step) -> tuple[float, bool]:
+        self._record, feasible = try_moves(self._data, self._state, self._best, step)
+        return self._record, feasible
+
+    def go_back(self) -> None:
+        self._state = _state(self._instance, self._best_lots(), self._data)
+        self._state.totals.cost = self._record
+
+    def best_plan(self) -> Plan:
+        return _plan(self._instance, self._best_lots())
+
+    def _best_lots(self) -> Floats:
+        return self._best[:, : len(self._instance.periods)]
 
 
 def _padded(instance: ClspInstance, lots: Floats) -> Floats:
@@ -112,9 +112,7 @@ def _plan(instance: ClspInstance, lots: Floats) -> Plan:
     return to_plan(instance, _padded(instance, lots))
 
 
-def _data(instance: ClspInstance) -> "Data":
-    from bandc.problems.clsp._kernels import Data
-
+def _data(instance: ClspInstance, pace: Floats) -> Data:
     items, periods = instance.demand.shape
 
     def extended(given: Floats | None, shape: tuple[int, ...], beyond: float) -> Floats:
@@ -135,12 +133,12 @@ def _data(instance: ClspInstance) -> "Data":
         setup_time=instance.setup_time.copy(),
         capacity=extended(instance.capacity, (), np.inf),
         overtime_cost=extended(instance.overtime_cost, (), 0.0),
+        whole=instance.integer_lots,
+        noise=0.1 * tolerances.OVERLOAD * (pace * instance.net_demand).sum() / periods,
     )
 
 
-def _state(instance: ClspInstance, first: Floats, data: "Data") -> "State":
-    from bandc.problems.clsp._kernels import State
-
+def _state(instance: ClspInstance, first: Floats, data: Data) -> State:
     lots, periods, pace = np.zeros(data.largest.shape), first.shape[1], data.unit_time
     lots[:, :periods] = first
     lots[:, periods:] = np.maximum((lot_demand(instance) - first).sum(axis=1, keepdims=True), 0.0)
@@ -148,4 +146,6 @@ def _state(instance: ClspInstance, first: Floats, data: "Data") -> "State":
     load = pace @ np.maximum(lots, data.least * (lots > 0)) + data.setup_time @ (lots > 0)
     missing = np.maximum(load - data.capacity, 0.0) @ np.isinf(data.overtime_cost)
     missing += np.where(pace > 0, pace, 1.0) @ np.maximum(lots - data.largest, 0.0).sum(axis=1)
-    return State(lots, np.ascontiguousarray(stock), load, np.array([0.0, missing]))
+    totals = np.zeros(1, TOTALS)[0]
+    totals.missing = missing
+    return State(lots, np.ascontiguousarray(stock), load, totals)

@@ -1,27 +1,72 @@
 """Compiled annealing over the setups of ``clspl`` and ``plsp``.
 
-A solution is ``last``, the item that each bucket ends on, and ``extra``, bucket x item, which marks
-further items that a bucket makes. Quantities are in machine time.
+Arrays are bucket x item, and quantities are in machine time.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import randint
 
-from separators._compiler.jit import inner, kernel
+from bandc.problems.shared.annealing import Step
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Bools, Floats, Ints
 
-Data = tuple[Floats, Floats, Floats, Floats, Floats, int]
-"""Demand, holding cost up to the bucket, and setup cost, all bucket x item; then the setup times,
-the capacities and the initial setup."""
-Work = tuple[Bools, Floats, Floats, Floats, Floats, Ints]
-"""Setups, lots and urgency, bucket x item; then three vectors with an entry per item."""
+
+class Data(NamedTuple):
+    """An instance."""
+
+    demand: Floats
+    held: Floats
+    """The cost of holding a unit from the first bucket up to this one."""
+    setup_cost: Floats
+    setup_time: Floats
+    """Per item."""
+    capacity: Floats
+    """Per bucket."""
+    first: int
+    """The initial setup."""
+    single: bool
+    """Whether a bucket has one setup at most."""
+    reach: int
+    """About the buckets that a move spans."""
+    noise: float
+    """So much missing time is rounding error."""
 
 
-@inner
-def _place_setups(data: Data, last: Ints, extra: Bools, work: Work) -> float:
+class Choice(NamedTuple):
+    """What moves change."""
+
+    last: Ints
+    """The item that each bucket ends on."""
+    extra: Bools
+    """The further items that a bucket makes."""
+
+
+class Solution(NamedTuple):
+    """What follows from a choice."""
+
+    setups: Bools
+    lots: Floats
+    last: Ints
+
+
+class Work(NamedTuple):
+    """Room for pricing a choice. The last three have an entry per item."""
+
+    setups: Bools
+    lots: Floats
+    urgency: Floats
+    before: Floats
+    due: Floats
+    queue: Ints
+
+
+@leaf
+def _place_setups(data: Data, choice: Choice, work: Work) -> float:
     """Derive the setups, and what a unit costs that must move to its item's previous bucket."""
-    _, held, setup_cost, _, _, carried = data
-    setups, _, urgency, before, _, _ = work
+    last, extra, held, carried = choice.last, choice.extra, data.held, data.first
+    setups, urgency, before = work.setups, work.urgency, work.before
     before[:] = -np.inf
     cost = 0.0
     for b in range(len(last)):
@@ -34,25 +79,24 @@ def _place_setups(data: Data, last: Ints, extra: Bools, work: Work) -> float:
         for i in range(len(before)):
             urgency[b, i] = -1.0
             if setups[b, i] or i == carried:
-                cost += setup_cost[b, i] if setups[b, i] else 0.0
+                cost += data.setup_cost[b, i] if setups[b, i] else 0.0
                 urgency[b, i], before[i] = held[b, i] - before[i], held[b, i]
         carried = last[b]
     return cost
 
 
-@inner
-def _price(data: Data, last: Ints, extra: Bools, work: Work) -> tuple[float, float]:
+@leaf
+def _price(data: Data, choice: Choice, work: Work) -> tuple[float, float]:
     """Make everything as late as possible, the most urgent first. Return cost and missing time."""
-    demand, held, _, setup_time, capacity, _ = data
-    setups, lots, urgency, _, due, queue = work
-    cost, missing = _place_setups(data, last, extra, work), 0.0
+    lots, urgency, due, queue = work.lots, work.urgency, work.due, work.queue
+    cost, missing = _place_setups(data, choice, work), 0.0
     due[:] = 0.0
-    for b in range(len(last) - 1, -1, -1):
-        time, count = capacity[b], 0
+    for b in range(len(lots) - 1, -1, -1):
+        time, count = data.capacity[b], 0
         for i in range(len(due)):
-            due[i] += demand[b, i]
+            due[i] += data.demand[b, i]
             lots[b, i] = 0.0
-            time -= setup_time[i] if setups[b, i] else 0.0
+            time -= data.setup_time[i] if work.setups[b, i] else 0.0
             if urgency[b, i] >= 0 and due[i] > 0:
                 k = count
                 while k > 0 and urgency[b, queue[k - 1]] < urgency[b, i]:
@@ -66,14 +110,15 @@ def _price(data: Data, last: Ints, extra: Bools, work: Work) -> tuple[float, flo
             due[i], time = due[i] - lots[b, i], time - lots[b, i]
         if b > 0:
             for i in range(len(due)):
-                cost += due[i] * (held[b, i] - held[b - 1, i])
+                cost += due[i] * (data.held[b, i] - data.held[b - 1, i])
     for i in range(len(due)):
         missing += due[i]
     return cost, missing
 
 
-@inner
-def _move(last: Ints, extra: Bools, single: bool, reach: int) -> None:
+@leaf
+def _move(choice: Choice, single: bool, reach: int) -> None:
+    last, extra = choice.last, choice.extra
     buckets, items = extra.shape
     a, item, kind = randint(buckets), randint(items), randint(5 if single else 12)
     b = min(a + randint(1 + randint(2 * reach)), buckets - 1)
@@ -102,47 +147,42 @@ def _move(last: Ints, extra: Bools, single: bool, reach: int) -> None:
 
 
 @kernel
-def anneal(
-    data: Data,
-    last: Ints,
-    extra: Bools,
-    work: Work,
-    best: tuple[Bools, Floats, Ints],
-    record: float,
-    shape: tuple[bool, int],
-    heat: tuple[float, float, float],
-    moves: int,
-    seed: int,
+def try_moves(
+    data: Data, kept: Choice, trial: Choice, work: Work, best: Solution, step: Step
 ) -> tuple[float, bool]:
     """Try moves at one temperature. Return the record, and whether the walk ends feasible.
 
-    ``best`` receives the setups, lots and last items of every feasible solution below ``record``.
+    The walk starts and ends at ``kept``. ``best`` receives every feasible record.
     """
-    np.random.seed(seed)
-    temperature, penalty, noise = heat
-    trial, marks, current, feasible = last.copy(), extra.copy(), np.inf, False
-    for step in range(moves):
-        if step:
-            _move(trial, marks, shape[0], shape[1])
-        cost, missing = _price(data, trial, marks, work)
-        if missing <= noise and cost < record:
+    np.random.seed(step.seed)
+    record, current, feasible = step.record, np.inf, False
+    _take(kept, trial)
+    for move in range(step.moves):
+        if move:
+            _move(trial, data.single, data.reach)
+        cost, missing = _price(data, trial, work)
+        if missing <= data.noise and cost < record:
             record = cost
-            _copy(work[0].ravel(), best[0].ravel())
-            _copy(work[1].ravel(), best[1].ravel())
-            _copy(trial, best[2])
-        cost += penalty * missing
-        if cost <= current - temperature * np.log(1.0 - np.random.random()):
-            current, feasible = cost, missing <= noise
-            _copy(trial, last)
-            _copy(marks.ravel(), extra.ravel())
+            _copy(work.setups, best.setups)
+            _copy(work.lots, best.lots)
+            _copy(trial.last, best.last)
+        cost += step.penalty * missing
+        if cost <= current - step.temperature * np.log(1.0 - np.random.random()):
+            current, feasible = cost, missing <= data.noise
+            _take(trial, kept)
         else:
-            _copy(last, trial)
-            _copy(extra.ravel(), marks.ravel())
+            _take(kept, trial)
     return record, feasible
 
 
-@inner
+@leaf
+def _take(source: Choice, target: Choice) -> None:
+    _copy(source.last, target.last)
+    _copy(source.extra, target.extra)
+
+
+@leaf
 def _copy(source: np.ndarray, target: np.ndarray) -> None:
     """Compiles much sooner than an assignment to a slice."""
-    for k in range(len(source)):
-        target[k] = source[k]
+    for k in range(source.size):
+        target.flat[k] = source.flat[k]

@@ -1,13 +1,12 @@
 """Plans without a solver: a construction, then annealing."""
 
-from typing import Any
-
 import numpy as np
 
 from bandc._settings import Positive
 from bandc.modelling.builder import Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
+from bandc.problems.linked._kernels import Choice, Data, Solution, Work, try_moves
 from bandc.problems.linked.backward import backward
 from bandc.problems.linked.instance import (
     LinkedInstance,
@@ -20,7 +19,7 @@ from bandc.problems.linked.instance import (
 )
 from bandc.problems.linked.linking import linked_lots
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
-from bandc.problems.shared import cooling
+from bandc.problems.shared.annealing import HOT, WARM, Cooling, Step, anneal, scales_of
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -46,7 +45,7 @@ def annealing(instance: LinkedInstance, context: Context, *, effort: Positive = 
     """Anneal the setups, with every lot made as late as its item's setups allow."""
     first = _construct(instance, context)
     if instance.net_demand.any():
-        _anneal(instance, context, first, effort, cooling.HOT)
+        _anneal(instance, context, first, effort, HOT)
     if context.plan is None:
         raise MethodFailedError("annealing found no plan that meets all the demand in time")
 
@@ -57,7 +56,7 @@ def from_relaxation(model: Model[LinkedInstance], x: Floats, context: Context) -
         return None
     setups, last = x[model.columns["setup"]] > 0.5, x[model.columns["state"]][:, 1:].argmax(axis=0)
     rounded = Schedule(setups, np.zeros(setups.shape), last)
-    return _anneal(model.instance, context, rounded, _GUIDED_EFFORT, cooling.WARM)
+    return _anneal(model.instance, context, rounded, _GUIDED_EFFORT, WARM)
 
 
 def _is_small(instance: LinkedInstance) -> bool:
@@ -83,42 +82,56 @@ def _taking_turns(instance: LinkedInstance) -> Schedule:
 def _anneal(
     instance: LinkedInstance, context: Context, first: Schedule, effort: float, heat: float
 ) -> Plan | None:
-    """Offer the best plan met, even if time runs out, and return it."""
-    from bandc.problems.linked._kernels import anneal
-
-    data, pace, single = _data(instance), instance.unit_time[:, None], single_setup(instance)
-    buckets, items = shape = data[0].shape
-    vectors = np.zeros(items), np.zeros(items), np.zeros(items, np.int64)
-    work = (np.zeros(shape, bool), np.zeros(shape), np.zeros(shape), *vectors)
-    best = (np.zeros(shape, bool), np.zeros(shape), np.zeros(buckets, np.int64))
-    last = np.where(first.last < 0, first.last.max(initial=0), first.last)
-    extra = np.array(first.setups.T, order="C") & (not single)
-    moves = effort * min(_MOVES_PER_CELL * instance.demand.size, _MOST_WORK / extra.size)
-    schedule = cooling.Cooling(instance, instance.setup_cost, pace, moves, extra.size)
-    noise, record, plan = tolerances.ROUNDING * data[0].sum(), np.inf, None
-    rules = (single, parts(instance) + 1)
-    try:
-        for temperature, batch, seed in schedule.steps(context, heat):
-            prices = (temperature, schedule.penalty, noise)
-            record, feasible = anneal(
-                data, last, extra, work, best, record, rules, prices, batch, seed
-            )
-            if schedule.adapt(feasible, record < np.inf):
-                extra[:], last[:] = best[0] & (not single), best[2]
-    finally:
-        if record < np.inf:
-            plan = to_plan(instance, Schedule(best[0].T, best[1].T / pace, best[2]))
-            context.offer(plan)
-    return plan
+    walk = _Walk(instance, first)
+    moves = effort * min(_MOVES_PER_CELL * instance.demand.size, _MOST_WORK / walk.move_work)
+    return anneal(walk, Cooling(moves, heat), context, context.clock)
 
 
-def _data(instance: LinkedInstance) -> tuple[Any, ...]:
+class _Walk:
+    """Over the setups."""
+
+    def __init__(self, instance: LinkedInstance, first: Schedule) -> None:
+        self._instance, self._data = instance, _data(instance)
+        self.scales = scales_of(instance, instance.setup_cost, instance.unit_time[:, None])
+        self.move_work = self._data.demand.size
+        buckets, items = shape = self._data.demand.shape
+        last = np.where(first.last < 0, first.last.max(initial=0), first.last)
+        extra = np.array(first.setups.T, order="C") & (not self._data.single)
+        self._kept, self._trial = Choice(last, extra), Choice(last.copy(), extra.copy())
+        self._best = Solution(np.zeros(shape, bool), np.zeros(shape), np.zeros(buckets, np.int64))
+        self._work = Work(
+            setups=np.zeros(shape, bool),
+            lots=np.zeros(shape),
+            urgency=np.zeros(shape),
+            before=np.zeros(items),
+            due=np.zeros(items),
+            queue=np.zeros(items, np.int64),
+        )
+
+    def advance(self, step: Step) -> tuple[float, bool]:
+        return try_moves(self._data, self._kept, self._trial, self._work, self._best, step)
+
+    def go_back(self) -> None:
+        self._kept.last[:] = self._best.last
+        self._kept.extra[:] = self._best.setups & (not self._data.single)
+
+    def best_plan(self) -> Plan:
+        best, pace = self._best, self._instance.unit_time[:, None]
+        return to_plan(self._instance, Schedule(best.setups.T, best.lots.T / pace, best.last))
+
+
+def _data(instance: LinkedInstance) -> Data:
     pace = instance.unit_time[:, None]
+    demand = at_period_ends(instance, instance.net_demand * pace).T.copy()
     holding = at_period_ends(instance, instance.holding_cost / pace)
-    by_bucket = (
-        at_period_ends(instance, instance.net_demand * pace),
-        np.cumsum(holding, axis=1) - holding,
-        np.repeat(instance.setup_cost, parts(instance), axis=1),
+    return Data(
+        demand=demand,
+        held=(np.cumsum(holding, axis=1) - holding).T.copy(),
+        setup_cost=np.repeat(instance.setup_cost, parts(instance), axis=1).T.copy(),
+        setup_time=instance.setup_time.copy(),
+        capacity=bucket_capacity(instance),
+        first=first_state(instance),
+        single=single_setup(instance),
+        reach=parts(instance) + 1,
+        noise=tolerances.ROUNDING * demand.sum(),
     )
-    machine = (instance.setup_time.copy(), bucket_capacity(instance), first_state(instance))
-    return (*(np.array(each.T, order="C") for each in by_bucket), *machine)

@@ -6,18 +6,19 @@ an earlier setup. The first period takes all that is left, and its overload is *
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import randint, random
 
+from bandc.problems.shared.annealing import Step
 from separators._compiler.jit import inlined, kernel, leaf
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import ROUNDING
 
 _FOLLOW, _ROTATE, _SHIFT, _MERGE = 0.25, 0.5, 0.75, 0.9
 """The cumulative shares of the kinds of move."""
-_MEAN_WINDOW, _LONGEST_WINDOW = 3.0, 16
+_MEAN_STRETCH, _LONGEST_STRETCH = 3.0, 16
 _BIAS_SHARE, _RIVAL_SHARE = 0.1, 0.3
 """Of the moves: those that change which lot is pushed first, and those that take a rival along."""
 _BIAS_SPAN = 4.0
@@ -85,6 +86,20 @@ class State(NamedTuple):
     """A factor on the price of pushing a lot."""
     cost: Floats
     missing: Floats
+
+
+class _Scratch(NamedTuple):
+    """Room for the work on one period."""
+
+    lot: Floats
+    most: Floats
+    """Per item: the most that may be made."""
+    paid: Bools
+    """Per family: whether its setup is counted."""
+
+
+_TURN = np.dtype([("group", np.int64), ("period", np.int64)])
+"""An entry of the stack of groups whose setups are to be turned over."""
 
 
 @inlined
@@ -221,16 +236,17 @@ def _setups(on: Bools, g: int, t: int, mask: int) -> int:
 
 
 @leaf
-def _turn(on: Bools, links: Links, g: int, t: int, mask: int, stack: Ints) -> tuple[int, int]:
+def _turn(on: Bools, links: Links, g: int, t: int, mask: int, stack: Any) -> tuple[int, int]:
     """Turn a group's setups over, and with some chance those of linked groups that are in step.
 
     Return the first and last period of the mask's start. A group is turned at most once.
     """
     bits, chance = _setups(on, g, t, mask), 2 * random() - 0.3
-    stack[0], stack[1], taken, count, first, last = g, t, 0, 2, t, t
+    stack[0].group, stack[0].period = g, t
+    taken, count, first, last = 0, 1, t, t
     while taken < count:
-        g, t = stack[taken], stack[taken + 1]
-        taken += 2
+        g, t = stack[taken].group, stack[taken].period
+        taken += 1
         first, last = min(first, t), max(last, t)
         for k in range(_length(mask)):
             if mask >> k & 1:
@@ -238,11 +254,11 @@ def _turn(on: Bools, links: Links, g: int, t: int, mask: int, stack: Ints) -> tu
         for e in range(links.start[g], links.start[g + 1]):
             other, then = links.target[e], t + int(links.value[e])
             joins = _setups(on, other, then, mask) == bits and random() < chance
-            for k in range(0, count if joins else 0, 2):
-                joins &= stack[k] != other
+            for k in range(count if joins else 0):
+                joins &= stack[k].group != other
             if joins:
-                stack[count], stack[count + 1] = other, then
-                count += 2
+                stack[count].group, stack[count].period = other, then
+                count += 1
     return first, last
 
 
@@ -250,19 +266,19 @@ def _turn(on: Bools, links: Links, g: int, t: int, mask: int, stack: Ints) -> tu
 def _draw_mask(on: Bools, links: Links, g: int, t: int) -> int:
     """Return the periods in which a move turns a group's setups over, as bits from ``t`` on.
 
-    Within a window the group follows a linked one, or its setups rotate by a period. Or one setup
+    Within a stretch the group follows a linked one, or its setups rotate by a period. Or one setup
     shifts, or two merge into one between them, or one splits. Else one is added or dropped.
     """
     kind, left = random(), len(on) - t
-    length = min(2 + int(-_MEAN_WINDOW * math.log(1.0 - random())), left, _LONGEST_WINDOW)
-    window, top = (1 << length) - 1, length - 1
-    new = bits = _setups(on, g, t, window)
+    length = min(2 + int(-_MEAN_STRETCH * math.log(1.0 - random())), left, _LONGEST_STRETCH)
+    stretch, top = (1 << length) - 1, length - 1
+    new = bits = _setups(on, g, t, stretch)
     if kind < _FOLLOW and links.start[g] < links.start[g + 1]:
         e = randint(links.start[g], links.start[g + 1])
-        new = _setups(on, links.target[e], t + int(links.value[e]), window)
+        new = _setups(on, links.target[e], t + int(links.value[e]), stretch)
     elif kind < _ROTATE:
         new = (
-            bits >> 1 | (bits & 1) << top if random() < 0.5 else (bits << 1) & window | bits >> top
+            bits >> 1 | (bits & 1) << top if random() < 0.5 else (bits << 1) & stretch | bits >> top
         )
     elif kind < _SHIFT and left > 1:
         return 0b11 if on[t, g] != on[t + 1, g] else 1
@@ -272,7 +288,7 @@ def _draw_mask(on: Bools, links: Links, g: int, t: int) -> int:
 
 
 @inlined
-def _move(relations: Relations, state: State, stack: Ints) -> tuple[int, int]:
+def _move(relations: Relations, state: State, stack: Any) -> tuple[int, int]:
     """Change the state at random. Return the first and last period that it touched."""
     on, rivals = state.on, relations.rivals
     t, g = randint(1, len(on)), randint(0, on.shape[1] - 1)
@@ -298,18 +314,13 @@ def _move(relations: Relations, state: State, stack: Ints) -> tuple[int, int]:
 
 @leaf
 def _refill(
-    data: Data,
-    state: State,
-    trial: State,
-    first: int,
-    last: int,
-    scratch: tuple[Floats, Floats, Bools],
+    data: Data, state: State, trial: State, first: int, last: int, scratch: _Scratch
 ) -> int:
     """Fill the trial's periods from ``last`` down, and return the period at which that ended.
 
     Before ``first`` it ends as soon as no earlier period can tell the trial from the state.
     """
-    lot, most, paid = scratch
+    lot, most, paid = scratch.lot, scratch.most, scratch.paid
     reach, same = 1, 0
     for i in range(len(lot)):
         reach = max(reach, data.lead[i])
@@ -326,33 +337,26 @@ def _refill(
 
 
 @kernel
-def anneal(
-    data: Data,
-    relations: Relations,
-    states: tuple[State, State, State],
-    record: float,
-    prices: tuple[float, float],
-    moves: int,
-    seed: int,
+def try_moves(
+    data: Data, relations: Relations, state: State, trial: State, best: State, step: Step
 ) -> tuple[float, bool]:
-    """Walk on from the first state. The second is scratch, and the third takes each new record.
+    """Walk on from ``state``. Moves are tried on ``trial``, and ``best`` takes each new record.
 
-    ``prices`` are the temperature and the price of missing time. Return the record, and whether
-    the walk met a state without missing time.
+    Return the record, and whether the walk met a state without missing time.
     """
-    np.random.seed(seed)
-    (state, trial, best), (temperature, penalty) = states, prices
+    np.random.seed(step.seed)
+    record, penalty = step.record, step.penalty
     items, end = len(data.total), len(state.cost) - 1
-    scratch = (np.zeros(items), np.zeros(items), np.zeros(len(data.family_cost), np.bool_))
-    stack, feasible = np.zeros(2 * state.on.shape[1], np.int64), False
+    scratch = _Scratch(np.zeros(items), np.zeros(items), np.zeros(len(data.family_cost), np.bool_))
+    stack, feasible = np.empty(state.on.shape[1], _TURN), False
     _copy(state, trial, 0, end)
-    for move in range(moves + 1):
+    for move in range(step.moves + 1):
         first, last = _move(relations, trial, stack) if move else (0, end)
         first = _refill(data, state, trial, first, last, scratch)
         rise = 0.0
         for t in range(first, last + 1):
             rise += trial.cost[t] - state.cost[t] + penalty * (trial.missing[t] - state.missing[t])
-        if rise > -temperature * math.log(1.0 - random()):
+        if rise > -step.temperature * math.log(1.0 - random()):
             _copy(state, trial, first, last)
             continue
         _copy(trial, state, first, last)

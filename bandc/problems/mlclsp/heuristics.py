@@ -92,7 +92,7 @@ def _without_lp(
     if shape[0] and shape[1] > 1 and (instance.overtime_cost is not None or not late.any()):
         moves = effort * min(_MOVES_PER_CELL * math.prod(shape), _MOST_MOVES)
         first = np.ones(shape, bool) if guide is None else guide
-        late_lots.walk(instance, context, first, Effort(moves, clock), context.seed)
+        late_lots.walk(instance, context, first, moves, clock)
 
 
 def _with_lp(

@@ -1,11 +1,11 @@
 """Annealing without an LP, for plans that owe nothing: the arrays that its kernel works on."""
 
-import math
-
 import numpy as np
 
+from bandc.engine.clock import Clock, Stop
+from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
-from bandc.problems.mlclsp._kernels import Data, Relations, State, anneal, links_of
+from bandc.problems.mlclsp._kernels import Data, Relations, State, links_of, try_moves
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import external_demand, requirements
 from bandc.problems.mlclsp.instance import (
@@ -16,52 +16,60 @@ from bandc.problems.mlclsp.instance import (
     uses,
 )
 from bandc.problems.mlclsp.patterns import between, groups, rivalry
-from bandc.structure.effort import Effort, cooled
+from bandc.problems.shared.annealing import Cooling, Scales, Step, anneal
 from separators.arrays import Bools, Floats, Ints
 
 _HOT, _COLD = 0.7, 0.04
 """The first and the last temperature, as shares of the cost of a typical setup."""
-_STEPS, _STEP_WORK = 300, 2e5
-"""A walk has at least so many steps, each of at most so many moves times items."""
-_RATE, _DEAREST = 1.25, 1e4
-"""The price of missing time rises by this factor in a step that always lacks some, up to so many
-times its least. Else it falls half as fast."""
+_DEAREST = 1e4
+"""The highest price of missing time, as a multiple of the lowest."""
+_ITEM_WORK = 25
+"""About the array cells that a move visits for each item."""
 
 
 def walk(
-    instance: MlclspInstance, context: Context, first: Bools, effort: Effort, seed: int
+    instance: MlclspInstance, context: Context, first: Bools, moves: float, clock: Clock
 ) -> None:
     """Anneal from a pattern of two periods or more, and offer the best plan met.
 
-    The effort is in moves.
+    ``clock`` may end before the context's, which then goes on.
     """
-    order, members, random = top_down(instance), groups(instance), np.random.default_rng(seed)
-    data, relations = _data(instance, order, members), _relations(instance, members)
-    states = _state(first, len(order)), _state(first, len(order)), _state(first, len(order))
-    scale, lot_time = _typical(data, data.group < len(members))
-    batch = math.ceil(min(effort.work / _STEPS, _STEP_WORK / len(order)))
-    record, moves, factor = math.inf, 0, 1.0
     try:
-        while (progress := effort.progress(moves)) < 1:
-            prices = scale * cooled(_HOT, _COLD, progress), factor * scale / lot_time
-            draw = int(random.integers(2**31))
-            record, feasible = anneal(data, relations, states, record, prices, batch, draw)
-            factor = min(max(factor * (_RATE**-0.5 if feasible else _RATE), 1.0), _DEAREST)
-            moves += batch
-    finally:
-        if record < math.inf:
-            lots, made = np.empty(instance.demand.shape), states[2].made
-            lots[order] = (made[:-1] - made[1:]).T
-            context.offer(to_plan(instance, lots))
+        anneal(_Walk(instance, first), Cooling(moves, _HOT, _COLD, _DEAREST), context, clock)
+    except Stop:
+        context.clock.check()
 
 
-def _typical(data: Data, set_up: Bools) -> tuple[float, float]:
-    """Return what a setup is worth, and the time that an item needs in a period."""
+class _Walk:
+    """Over the setups."""
+
+    def __init__(self, instance: MlclspInstance, first: Bools) -> None:
+        order, members = top_down(instance), groups(instance)
+        self._instance, self._order = instance, order
+        self._data, self._relations = _data(instance, order, members), _relations(instance, members)
+        self._state, self._trial, self._best = (_state(first, len(order)) for _ in range(3))
+        self.scales = _scales(self._data, self._data.group < len(members))
+        self.move_work = _ITEM_WORK * len(order)
+
+    def advance(self, step: Step) -> tuple[float, bool]:
+        return try_moves(self._data, self._relations, self._state, self._trial, self._best, step)
+
+    def go_back(self) -> None:
+        self._state = State._make(each.copy() for each in self._best)
+
+    def best_plan(self) -> Plan:
+        lots, made = np.empty(self._instance.demand.shape), self._best.made
+        lots[self._order] = (made[:-1] - made[1:]).T
+        return to_plan(self._instance, lots)
+
+
+def _scales(data: Data, set_up: Bools) -> Scales:
+    """A decision is worth a setup, and so is the time that an item needs in a period."""
     need = data.total / len(data.demand)
     setup = data.setup_cost.mean(axis=0) + data.family_cost[data.family]
     holding = need * np.abs(data.price[0] - data.price[-1]) / len(data.demand)
-    worth = max(setup[set_up].mean(), holding[set_up].mean())
-    return float(worth) or 1.0, float((data.pace * need).mean()) or 1.0
+    worth = float(max(setup[set_up].mean(), holding[set_up].mean())) or 1.0
+    return Scales(worth, worth / (float((data.pace * need).mean()) or 1.0))
 
 
 def _state(pattern: Bools, items: int) -> State:

@@ -19,6 +19,8 @@ from tests.support import EXPECTED, case, case_names
 class Offers:
     """A context that keeps the verdict on every plan."""
 
+    seed = 1
+
     def __init__(self, instance):
         self.instance, self.verdicts = instance, []
 
@@ -28,7 +30,7 @@ class Offers:
 
 def walked(instance, moves):
     offers, first = Offers(instance), np.ones((len(groups(instance)), len(instance.periods)), bool)
-    late_lots.walk(instance, offers, first, Effort(moves, Clock()), 1)
+    late_lots.walk(instance, offers, first, moves, Clock())
     return offers.verdicts
 
 
