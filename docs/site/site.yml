@@ -4,7 +4,27 @@ docs_dir: pages
 site_dir: site
 use_directory_urls: false
 extra_css: [site.css]
-plugins: [search, offline]
+plugins:
+  - search
+  - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [..]
+          options:
+            extensions: [../docs/site/docstrings.py]
+            filters: public
+            preload_modules: [separators]
+            docstring_style: null
+            inherited_members: true
+            merge_init_into_class: true
+            separate_signature: true
+            show_signature_annotations: true
+            show_root_heading: true
+            show_if_no_docstring: true
+            show_attribute_values: false
+            show_labels: false
+            show_source: false
 extra:
   # Unless a script has "iframe-worker" in its name, every page loads one from the web.
   polyfills: [no-iframe-worker.js]
@@ -15,7 +35,7 @@ theme:
 
 markdown_extensions:
   - tables
-  - toc: {permalink: true}
+  - toc: {permalink: true, toc_depth: 3}
   - pymdownx.highlight
   - pymdownx.superfences
   - pymdownx.arithmatex: {generic: true, inline_syntax: [dollar], block_syntax: [dollar]}
@@ -23,48 +43,36 @@ markdown_extensions:
 nav:
   - index.md
   - Start:
-      - concepts.md
       - tutorial.md
+      - concepts.md
       - choosing.md
-      - worked-example.md
   - Problems:
       - clsp: problems/clsp.md
-      - clspl: problems/clspl.md
-      - plsp: problems/plsp.md
-      - clsd: problems/clsd.md
-      - clsd-parallel: problems/clsd-parallel.md
+      - clspl, plsp: problems/clspl.md
+      - clsd, clsd-parallel: problems/clsd.md
       - mlclsp: problems/mlclsp.md
       - dlsp: problems/dlsp.md
       - batch-dlsp: problems/batch-dlsp.md
       - flowshop: problems/flowshop.md
-      - inventories.md
   - Your own work:
       - own-model.md
-      - structure.md
       - separators.md
       - hooks.md
       - own-problem.md
-      - trace.md
+      - plots.md
       - studies.md
-      - benchmarks.md
-      - large.md
   - Reference:
       - cli.md
       - python.md
       - reference.md
+      - engines.md
       - formats.md
       - spreadsheets.md
-      - plots.md
       - data.md
       - CHANGELOG.md
   - Results:
-      - ablation.md
       - performance.md
-      - results.md
       - reproduction.md
-  - Inside:
-      - engines.md
-      - tree.md
-      - lp.md
-      - checking.md
+  - Development:
       - architecture.md
+      - testing.md
