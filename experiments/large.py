@@ -1,4 +1,4 @@
-"""The table of docs/large.md: each problem at about ten times its usual size, in five seconds.
+"""For docs/performance.md: each problem at about ten times its usual size, in five seconds.
 
 python -m experiments.large [problem ...]
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/problems/clsd-parallel.md, on seeds that were not used for tuning.
+"""The figures for clsd-parallel in docs/performance.md, on seeds not used for tuning.
 
 python -m experiments.machines ablation peers reach
 """

@@ -26,7 +26,7 @@ class Reach:
 
 
 _DISPUTED = ("csplib/PSP_150_4.psp", "csplib/PSP_200_4.psp")
-"""Their published values are wrong: see docs/problems/dlsp.md. They are shown, but do not fail."""
+"""Their published values are wrong: see docs/performance.md. They are shown, but do not fail."""
 
 
 _LARGE: list[dict[str, object]] = [
