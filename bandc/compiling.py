@@ -13,7 +13,7 @@ from bandc.engine.clock import Clock
 from bandc.errors import InputError
 from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
-from bandc.solving.model.plan_run import PlanRun
+from bandc.solving.model.context import PlanContext
 from bandc.solving.pipeline import solve_within
 from bandc.solving.request import separators_of
 from bandc.solving.request.options import Options
@@ -66,8 +66,9 @@ def _rehearse(instance: Instance) -> None:
         if not formulation.refusal(instance):
             every = list({**separators_of(instance, name), **GENERAL})
             bandc.solve(instance, formulation=name, separators=every, node_limit=0)
-    if problem.first_bound is not None:  # a solve leaves it out on so small an instance
-        problem.first_bound.prove(instance, PlanRun(instance, Options(), Clock(), solve_within))
+    for stage in problem.stages:
+        if stage.name == "first bound":  # a solve leaves it out on so small an instance
+            stage.run(instance, PlanContext.begin(instance, Options(), Clock(), solve_within))
     if "annealing" in problem.methods:
         with suppress(InputError):
             bandc.solve(instance, method="annealing")

@@ -13,7 +13,7 @@ from bandc import examples
 from bandc.compiling import steps
 from bandc.engine.clock import Clock
 from bandc.problems.registry import problem_of
-from bandc.solving.model.plan_run import PlanRun
+from bandc.solving.model.context import PlanContext
 from bandc.solving.pipeline import solve_within
 from bandc.solving.request.options import Options
 from separators._compiler import jit
@@ -68,8 +68,9 @@ def in_other_forms():
 @jit.compiled_only()
 def use(instance):
     bandc.solve(instance, node_limit=5, settings={"tree.lp": "compiled"})
-    if first_bound := problem_of(instance).first_bound:
-        first_bound.prove(instance, PlanRun(instance, Options(), Clock(), solve_within))
+    for stage in problem_of(instance).stages:
+        if stage.name == "first bound":
+            stage.run(instance, PlanContext.begin(instance, Options(), Clock(), solve_within))
 
 
 def test_every_kernel_is_compiled_for_the_one_set_of_types_that_it_ever_gets(monkeypatch):

@@ -1,11 +1,12 @@
 """What a problem registers. Settings and parameters are always keyword-only arguments."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from bandc.engine.clock import Clock
 from bandc.engine.family import Family
+from bandc.errors import InputError
 from bandc.modelling.builder import Builder, Model
 from bandc.modelling.instance import Instance
 from bandc.modelling.ledger import Check
@@ -72,31 +73,38 @@ class Formulation:
 
 
 @dataclass(frozen=True)
-class Algorithm:
-    """An exact method that needs no LP. It runs between the first plans and the model.
+class Stage:
+    """Work that an exact solve does before it builds a model. It is a phase of the result.
 
-    It is chosen by its name as ``formulation``, and by default unless an option speaks of engines,
-    separators or the tree.
+    Stages run in their order until the solve is closed. One that is not a heuristic is left out
+    where an option speaks of formulations, engines, separators or the tree, or adds a hook, so that
+    it blurs no comparison.
     """
 
-    run: Callable[[Any, Context], Formulation | None]
-    """Offers plans and proves bounds. It may return a smaller model of what it has left open."""
-    formulation: str
-    """The formulation that takes over otherwise."""
+    name: str
+    run: Callable[[Any, Context], object]
+    """Offers plans and proves bounds. It may give up by raising :class:`MethodFailedError`."""
     suits: Callable[[Any], bool] = lambda instance: True
-    """Whether it is the default for an instance."""
+    """Whether it is worth its time on an instance."""
+    heuristic: bool = False
+    """Whether it is there to find plans. It then gets half of the time left at most, and is left
+    out by ``heuristics=False``, by ``debug_plan`` and by the method ``relax-and-fix``."""
+    formulation: str | None = None
+    """Makes it an exact algorithm, which users can also choose by its name as ``formulation``. This
+    formulation takes over from it, unless ``run`` returns a smaller :class:`Formulation` with the
+    same separators, of what it has left open. A solve runs one algorithm at most."""
 
 
-@dataclass(frozen=True)
-class FirstBound:
-    """A bound that needs no LP, for instances whose root takes long. It follows the first plans.
+def FirstBound(prove: Callable[[Any, Context], object], worthwhile: Callable[[Any], bool]) -> Stage:
+    """Return the stage ``first bound``: a bound without an LP, for instances whose root takes long.
 
-    It is left out where an option speaks of formulations, engines, separators or the tree, so that
-    it blurs no comparison. ``shared.by_item`` has the parts of a decomposition by item.
+    :class:`Relaxation` and :class:`Resources` are the parts of one by a decomposition by item.
     """
+    return Stage("first bound", prove, worthwhile)
 
-    prove: Callable[[Any, Context], object]
-    worthwhile: Callable[[Any], bool]
+
+def _no_plans(instance: Instance, context: Context) -> None:
+    """Leave the first plans to the search."""
 
 
 @dataclass(frozen=True)
@@ -107,8 +115,8 @@ class Problem:
     check: Callable[[Any, Plan], Check]
     formulations: Mapping[str, Formulation]
     """The default is the first that does not refuse the instance."""
-    start: Callable[[Any, Context], None] = lambda instance, context: None
-    """Offers first plans to an exact search."""
+    start: Callable[[Any, Context], object] = _no_plans
+    """Offers first plans to an exact search, in a problem that lists no ``stages``."""
     engine: str = "tree"
     """The engine behind ``auto``."""
     load: Callable[[Any], tuple[Floats, Floats] | None] = lambda instance: None
@@ -120,7 +128,8 @@ class Problem:
     """Each takes the instance, the context and its settings, offers plans, and returns details."""
     generators: Mapping[str, Callable[..., Instance]] = field(default_factory=dict)
     """Each takes a NumPy random generator and its parameters."""
-    algorithms: Mapping[str, Algorithm] = field(default_factory=dict)
+    stages: Sequence[Stage] = ()
+    """What comes before the model. By default ``start``, as "first plans", and ``first_bound``."""
     cause: Callable[[Any, Callable[[Any], bool | None]], tuple[str, str] | None] = (
         lambda instance, feasible: None
     )
@@ -129,4 +138,21 @@ class Problem:
     revenue: bool = False
     """Whether a plan can cost less than nothing."""
     warnings: Callable[[Any], list[str]] = lambda instance: []
-    first_bound: FirstBound | None = None
+    """What to tell the user of an instance that is valid but suspect."""
+    first_bound: Stage | None = None
+    """A :func:`FirstBound`, in a problem that lists no ``stages``."""
+
+    def __post_init__(self) -> None:
+        if self.stages and (self.start is not _no_plans or self.first_bound is not None):
+            raise InputError("a problem with stages has its start and first_bound among them")
+
+    @property
+    def all_stages(self) -> Sequence[Stage]:
+        """The stages in their order, however they were given."""
+        first_plans = Stage("first plans", self.start, heuristic=True)
+        return self.stages or [each for each in (first_plans, self.first_bound) if each]
+
+    @property
+    def algorithms(self) -> dict[str, Stage]:
+        """The stages that users can choose as ``formulation``, by name."""
+        return {each.name: each for each in self.stages if each.formulation is not None}

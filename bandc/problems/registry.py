@@ -2,7 +2,7 @@
 
 import importlib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from bandc.modelling.fields import FieldError, check_size
 from bandc.modelling.instance import FORMAT, Instance
 from bandc.modelling.ledger import Check
 from bandc.modelling.plan import Plan
-from bandc.modelling.problem import Formulation, Problem
+from bandc.modelling.problem import Formulation, Problem, Stage
 
 PROBLEMS = {
     "clsd": "bandc.problems.clsd",
@@ -124,12 +124,19 @@ def _checked_name(given: Problem) -> str:
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise InputError(f'register: {kind.__name__} needs a name, as in problem = "my-problem"')
     formulations = given.formulations if isinstance(given.formulations, Mapping) else {}
+    stages = given.all_stages if isinstance(given.all_stages, Sequence) else [None]
     ours = (key for each in PROBLEMS for key in problem(each).generators)
     faults = {
         "this is the name of one of bandc's own problems": name in PROBLEMS,
         "check must be a function of an instance and a plan": not callable(given.check),
         "formulations must map at least one name to a Formulation": not formulations
         or not all(isinstance(each, Formulation) for each in formulations.values()),
+        "each of its stages must be a Stage": not all(isinstance(each, Stage) for each in stages),
+        "an algorithm must have a name of its own, lead to a formulation, and be no heuristic": any(
+            each.name in formulations or each.formulation not in formulations or each.heuristic
+            for each in stages
+            if isinstance(each, Stage) and each.formulation is not None
+        ),
         "elastic must name one of its formulations": given.elastic not in (None, *formulations),
         "a generator has the name of one of bandc's own": bool(given.generators)
         and not given.generators.keys().isdisjoint(ours),

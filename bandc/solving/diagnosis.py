@@ -13,10 +13,10 @@ from bandc.modelling.builder import Builder
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
+from bandc.solving.model.context import PlanContext
 from bandc.solving.model.formulated import Formulated
-from bandc.solving.model.plan_run import PlanRun
-from bandc.solving.model.prepared import open_search
 from bandc.solving.request import formulation_of, validate
+from bandc.solving.search import open_search
 from separators import tolerances
 
 _SECONDS = 10.0
@@ -43,9 +43,9 @@ def overload(instance: Instance) -> tuple[int, float, int | None] | None:
     return None
 
 
-def explain(run: PlanRun, *, user_rules: bool) -> tuple[str, dict[str, Any]]:
+def explain(context: PlanContext, *, user_rules: bool) -> tuple[str, dict[str, Any]]:
     """Return a message and its figures for an instance that is proven infeasible."""
-    instance = run.instance
+    instance = context.instance
     if (found := overload(instance)) is not None:
         period, excess = instance.periods[found[0]], found[1]
         figures: dict[str, Any] = {"cause": "capacity", "period": period, "excess": excess}
@@ -58,8 +58,8 @@ def explain(run: PlanRun, *, user_rules: bool) -> tuple[str, dict[str, Any]]:
             "than the capacity up to then, even without setups"
         )
         return message, figures
-    clock = Clock(_SECONDS, run.clock)
-    if user_rules and (alone := _feasible(run, instance, clock)) is not False:
+    clock = Clock(_SECONDS, context.clock)
+    if user_rules and (alone := _feasible(context, instance, clock)) is not False:
         has = "the instance has plans, but none" if alone else "no plan"
         return f"{has} meets your constraints and required separators", {"cause": "constraints"}
     fits = problem_of(instance).load(instance) is not None
@@ -71,9 +71,9 @@ def explain(run: PlanRun, *, user_rules: bool) -> tuple[str, dict[str, Any]]:
             "the setups" if setups else "the setups and the rules on lot sizes"
         )
     cause = "setups" if setups else "rules"
-    if own := problem_of(instance).cause(instance, lambda other: _feasible(run, other, clock)):
+    if own := problem_of(instance).cause(instance, lambda other: _feasible(context, other, clock)):
         cause, message = own
-    details: dict[str, Any] = {"cause": cause} | _least_unmet(run, clock)
+    details: dict[str, Any] = {"cause": cause} | _least_unmet(context, clock)
     if "unmet_demand" in details:
         places = [
             f"{u['amount']:.6g} of {u['item']} in period {u['period']}" for u in details["unmet"]
@@ -86,25 +86,24 @@ def explain(run: PlanRun, *, user_rules: bool) -> tuple[str, dict[str, Any]]:
     return message, details
 
 
-def _feasible(run: PlanRun, instance: Instance, clock: Clock) -> bool | None:
+def _feasible(context: PlanContext, instance: Instance, clock: Clock) -> bool | None:
     """Whether an instance has a plan; None if a short search does not tell."""
-    result = run.solve(instance, Clock(_TRIAL_SECONDS, clock), gap=_ANY_PLAN)
+    result = context.solve(instance, Clock(_TRIAL_SECONDS, clock), gap=_ANY_PLAN)
     return None if result.status == "unknown" else result.status != "infeasible"
 
 
-def _least_unmet(outer: PlanRun, clock: Clock) -> dict[str, Any]:
+def _least_unmet(outer: PlanContext, clock: Clock) -> dict[str, Any]:
     instance, name = outer.instance, problem_of(outer.instance).elastic
     if name is None:
         return {}
     request = validate(instance, formulation=name, separators=[], engine="tree")
-    run, search = outer.apart(), None
-    run.clock, run.standing.gap = clock, request.options.gap
+    context, search = PlanContext.begin(instance, request.options, clock, outer.solver), None
     with suppress(Stop):
         builder = Builder(clock, elastic=True)
-        built = Formulated(formulation_of(instance, name)[1], request, run, builder)
+        built = Formulated(formulation_of(instance, name)[1], request, context, builder)
         # Its points are no plans, so they count as they are.
-        prepared = replace(built.prepared(run, (), None), judge=at_face_value, guides=())
-        search = open_search(prepared, request, run)
+        prepared = replace(built.prepared(context, (), None), judge=at_face_value, guides=())
+        search = open_search(prepared, request, context.run)
         engines.run(request.engine, search)
     if search is None or search.x is None:
         return {}

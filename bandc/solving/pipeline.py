@@ -1,48 +1,35 @@
 """One solve: request, model, search, result."""
 
 import importlib
+import math
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Protocol
+from typing import Any
 
 import mip
 
 from bandc.engine import engines
 from bandc.engine.clock import Clock, Stop
-from bandc.engine.root import root_loop
-from bandc.engine.search import Search
 from bandc.engine.statistics import SeparatorStatistics
-from bandc.solving.methods import METHODS
+from bandc.modelling.plan import Plan
+from bandc.modelling.problem import MethodFailedError
+from bandc.problems.registry import problem_of
+from bandc.solving import diagnosis, rules
+from bandc.solving.model.context import PlanContext
+from bandc.solving.model.formulated import Formulated
 from bandc.solving.model.from_instance import InstanceSource
 from bandc.solving.model.from_model import ModelSource
-from bandc.solving.model.prepared import Prepared, open_search, start_search
-from bandc.solving.model.switches import switched
 from bandc.solving.request import Request, Subject, validate
 from bandc.solving.request.model_options import with_model_options
 from bandc.solving.result import Result
 from bandc.solving.result.trace import Trace
-from bandc.solving.result.tracing import trace_of
-from bandc.solving.run import Run
+from bandc.solving.run import PricedPlan, Run
+from bandc.solving.search import search_model
 
 _LOADED_LATE = ("numpy.ma", "numpy.random")
 """NumPy imports these on first use, which would be within a first solve."""
 _NEAR_THE_LIMIT = 0.5
 """Seconds. External solvers are stopped a little early."""
-
-
-class Source(Protocol):
-    """Where a model comes from."""
-
-    @property
-    def run(self) -> Run: ...
-
-    structure: dict[str, Any]
-
-    def prepare(self) -> Prepared | None:
-        """Return the model to search; None if the solve has ended without one."""
-
-    def fields(self, diagnose: bool) -> dict[str, Any]:
-        """Return the fields of the result that only the source knows."""
 
 
 def execute(
@@ -63,14 +50,12 @@ def execute(
     clock.limit(request.options.time_limit)
     # Solves with named separators get compared, so a limit that is not reached has no say in them.
     clock.hurries &= request.options.separators is None
-    source, searched = source_of(subject, request, clock), dict[str, Any]()
     with clock.running():
-        with suppress(Stop):
-            if (prepared := source.prepare()) is not None:
-                names = [each.separator.name for each in prepared.attached]
-                source.run.log.model(prepared.matrix, request.engine, names, source.structure)
-                _search(prepared, request, source.run, searched)
-        return _result(source.run, request, searched | source.fields(diagnose=outer is None))
+        if isinstance(subject, mip.Model):
+            return _result(_solve_model(subject, request, clock), request)
+        context = PlanContext.begin(subject, request.options, clock, solve_within)
+        _solve_instance(request, context, diagnose=outer is None)
+        return _result(context.run, request)
 
 
 def solve_within(subject: Subject, outer: Clock, options: Mapping[str, Any]) -> Result:
@@ -78,63 +63,75 @@ def solve_within(subject: Subject, outer: Clock, options: Mapping[str, Any]) -> 
     return execute(subject, options, outer=outer)
 
 
-def source_of(subject: Subject, request: Request, clock: Clock) -> Source:
-    if isinstance(subject, mip.Model):
-        return ModelSource(subject, request, clock)
-    return InstanceSource(subject, request, clock, solve_within)
+def _solve_model(model: mip.Model, request: Request, clock: Clock) -> Run:
+    source = ModelSource(model, request, clock)
+    run, cutoff = source.run, request.options.cutoff
+    run.fields["name"] = model.name or None
+    with suppress(Stop):
+        search_model(source.prepare(), request, run)
+    if cutoff is not None and run.status() == "infeasible":
+        message = f"no solution is as good as model.cutoff = {cutoff:.10g}"
+        run.fields |= {"message": message, "details": {"cause": "cutoff", "cutoff": cutoff}}
+    return run
 
 
-def _search(prepared: Prepared, request: Request, run: Run, fields: dict[str, Any]) -> None:
-    """Search, and fill ``fields`` however that ends."""
-    prepared = prepared if request.bound_only else switched(prepared)
-    search = open_search(prepared, request, run)
-    try:
-        if request.bound_only:
-            root = root_loop(search, converge=True)
-            fields["x"] = None if root is None else root.solution.x * search.scaling.unit
-            return
-        start_search(search, prepared)
-        if request.method == "exact":
-            engines.run(request.engine, search)
-        else:
-            METHODS[request.method](search, **request.method_settings)
-    finally:
-        run.log.steps(search.rounds, search.phases)
-        run.phases += search.phases
-        for warning in search.warnings:
+def _solve_instance(request: Request, context: PlanContext, *, diagnose: bool) -> None:
+    instance, run, ruled = context.instance, context.run, False
+    run.fields |= {"problem": instance.problem, "name": instance.name}
+    with suppress(Stop):
+        source = InstanceSource(request, context)
+        for warning in () if request.bound_only else problem_of(instance).warnings(instance):
             run.warn(warning)
-        fields |= _search_fields(search, prepared, run)
+        if not request.searches:
+            _by_method(source.start, request, context)
+        elif not request.bound_only and diagnosis.overload(instance) is not None:
+            context.prove(math.inf)
+        elif (built := source.build()) is not None:
+            if ruled := built.has_user_rules:
+                _search_under_rules(source, built, request, context)
+            elif (prepared := source.prepare(built)) is not None:
+                search_model(prepared, request, run)
+    if run.status() == "infeasible" and diagnose:
+        run.fields["message"], run.fields["details"] = diagnosis.explain(context, user_rules=ruled)
 
 
-def _search_fields(search: Search, prepared: Prepared, run: Run) -> dict[str, Any]:
-    message = search.message
-    if message is None and search.closed and not run.standing.closed:
-        message = prepared.beyond
-    root = {
-        "lp_bound": search.scaling.objective(search.lp_bound),
-        "root_bound": search.scaling.objective(search.root_bound),
-        "engine_root_bound": search.scaling.objective(search.engine_root_bound),
-        "gain_by_family": search.gains,
-        "rounds": tuple(search.rounds),
-    }
-    if search.matrix.gates is not None:  # The switches' rows lift the LP above the model's own.
-        root |= {"lp_bound": None, "gain_by_family": {}}
-    return {
-        **({} if prepared.cut_down else root),
-        "separators": {each.separator.name: each.statistics for each in prepared.attached},
-        "message": message,
-    } | ({} if search.trace is None else {"trace": trace_of(search, search.trace)})
+def _by_method(start: Plan | None, request: Request, context: PlanContext) -> None:
+    """Run one of the problem's own methods, which need no model."""
+    instance, run = context.instance, context.run
+    if start is not None:
+        context.offer(start)
+    method = problem_of(instance).methods[request.method]
+    try:
+        with run.phase(request.method):
+            run.fields["details"] = dict(method(instance, context, **request.method_settings) or {})
+    except MethodFailedError as error:
+        run.fields["message"] = str(error)
+    if context.plan is None and diagnosis.overload(instance) is not None:
+        context.prove(math.inf)
 
 
-def _result(run: Run, request: Request, fields: dict[str, Any]) -> Result:
-    status, options = run.status(), request.options
+def _search_under_rules(
+    source: InstanceSource, built: Formulated, request: Request, context: PlanContext
+) -> None:
+    proven = rules.bound_before_search(built, source.first, request, context)
+    if (prepared := source.prepare(built)) is not None:
+        context.prove(built.with_added_cost(proven))
+        if not context.settled:
+            search_model(prepared, request, context.run)
+    rules.bound_beyond_model(built, request, context)
+
+
+def _result(run: Run, request: Request) -> Result:
+    status, options, fields, best = run.status(), request.options, run.fields, run.standing.best
+    if isinstance(best, PricedPlan):
+        fields |= {"plan": best.plan, "costs": best.costs}
     if status == "optimal":
         fields["message"] = None
     run.note(final=True)
     bound, objective = run.reported()
     engine_runs = request.method == "exact" and not request.bound_only
     defaults: dict[str, Any] = {
-        "x": None if run.standing.best is None else run.standing.best.x,
+        "x": None if best is None else best.x,
         "separators": {name: SeparatorStatistics() for name in request.separator_names},
         "trace": Trace() if options.trace else None,
     }

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import mip
 import numpy as np
@@ -13,46 +13,64 @@ from bandc.engine.search import Search
 from bandc.errors import InputError
 from bandc.modelling.builder import Model
 from bandc.modelling.instance import Instance
+from bandc.solving.model.context import PlanContext
 from bandc.solving.model.from_instance import InstanceSource
-from bandc.solving.model.prepared import Prepared, open_search
-from bandc.solving.pipeline import Source, source_of
+from bandc.solving.model.from_model import ModelSource
+from bandc.solving.model.prepared import Prepared
+from bandc.solving.pipeline import solve_within
 from bandc.solving.request import Subject, validate
 from bandc.solving.result.tracing import user_cut
+from bandc.solving.run import Run
+from bandc.solving.search import open_search
 from separators.arrays import Floats
 
 
-def unsearched(subject: Subject, options: Mapping[str, Any]) -> tuple[Source, Prepared, Search]:
-    """Return all that a solve has just before its root loop, under the options of ``bound``."""
-    request = validate(subject, True, **options)
-    source = source_of(subject, request, Clock())
-    prepared = source.prepare()
-    if prepared is None:
+class Unsearched(NamedTuple):
+    """All that a solve has just before its root loop."""
+
+    prepared: Prepared
+    search: Search
+    run: Run
+    built: Model[Any] | None
+    """None for a bare model."""
+
+    @property
+    def model(self) -> Model[Any]:
+        """An instance's built formulation."""
+        assert self.built is not None
+        return self.built
+
+
+def unsearched(subject: Subject, options: Mapping[str, Any]) -> Unsearched:
+    """Take the steps of ``bound``, with its options, up to the root loop."""
+    request, clock = validate(subject, True, **options), Clock()
+    if isinstance(subject, mip.Model):
+        bare = ModelSource(subject, request, clock)
+        whole = bare.prepare()
+        return Unsearched(whole, open_search(whole, request, bare.run), bare.run, None)
+    context = PlanContext.begin(subject, request.options, clock, solve_within)
+    source, run = InstanceSource(request, context), context.run
+    if (built := source.build()) is None or (prepared := source.prepare(built)) is None:
         raise InputError("the instance is settled without a model")
-    return source, prepared, open_search(prepared, request, source.run)
-
-
-def built_by(source: Source) -> Model[Any]:
-    assert isinstance(source, InstanceSource)
-    assert source.built is not None
-    return source.built.model
+    return Unsearched(prepared, open_search(prepared, request, run), run, built.model)
 
 
 def build(instance: Instance, formulation: str | None = None) -> Model[Any]:
     """Return a formulation as a python-mip model, with its columns by name."""
-    return built_by(unsearched(instance, {"formulation": formulation, "separators": []})[0])
+    return unsearched(instance, {"formulation": formulation, "separators": []}).model
 
 
 def relaxation(instance: Instance, **options: Any) -> tuple[Model[Any], Floats]:
     """Return the model, and the point of its relaxation after the root loop."""
-    source, _, search = unsearched(instance, options)
-    if (root := root_loop(search)) is None:
+    ready = unsearched(instance, options)
+    if (root := root_loop(ready.search)) is None:
         raise InputError("the LP relaxation is infeasible, so it has no point")
-    return built_by(source), root.solution.x * search.scaling.unit
+    return ready.model, root.solution.x * ready.search.scaling.unit
 
 
 def root_model(subject: Subject, **options: Any) -> mip.Model:
     """Return the model with the cuts of the root loop as rows, named by their families."""
-    _, prepared, search = unsearched(subject, options)
+    prepared, search, *_ = unsearched(subject, options)
     root = root_loop(search)
     model = _copy(prepared) if isinstance(subject, mip.Model) else prepared.model
     counts = Counter[str]()

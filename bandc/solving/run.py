@@ -2,32 +2,52 @@
 
 import math
 from contextlib import AbstractContextManager
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
 
 from bandc.engine.clock import Clock
 from bandc.engine.search import Search
 from bandc.engine.standing import Candidate, Standing
 from bandc.engine.statistics import HeuristicStatistics, Phase, recorded
 from bandc.errors import SolverError
-from bandc.solving.log import History, Log
+from bandc.modelling.plan import Plan
 from bandc.solving.request.options import Options
-from bandc.solving.result.findings import Status
+from bandc.solving.result import Status
+from bandc.solving.result.log import History, Log
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PricedPlan(Candidate):
+    """A valid plan with the checker's costs. It has a point only under a user's rules."""
+
+    plan: Plan
+    costs: dict[str, float]
 
 
 class Run:
     """Listens to the solve's standing, and tells the history, the log and the user's hooks."""
 
-    def __init__(self, options: Options, clock: Clock, sign: float = 1.0) -> None:
-        self.clock, self.seed = clock, options.seed
+    def __init__(
+        self, options: Options, clock: Clock, *, sign: float = 1.0, least: float = -math.inf
+    ) -> None:
+        self.options, self.clock = options, clock
         self.standing = Standing(
-            gap=options.gap, absolute_gap=options.absolute_gap, sign=sign, listener=self._hear
+            gap=options.gap,
+            absolute_gap=options.absolute_gap,
+            sign=sign,
+            least=least,
+            listener=self._hear,
         )
+        self.fields: dict[str, Any] = {}
+        """Those of the result that only some step knows."""
         self.search: Search | None = None
         self.warnings: list[str] = []
         self.phases: list[Phase] = []
         self.heuristics: dict[str, HeuristicStatistics] = {}
         self.history = History(clock, options.on_progress)
         self.log = Log(options.log)
-        self._options, self._solutions = options, 0
+        self._solutions = 0
 
     @property
     def nodes(self) -> int:
@@ -48,7 +68,8 @@ class Run:
             standing.sign * each + 0.0 if math.isfinite(each) else None
             for each in (standing.bound, standing.objective)
         )
-        return objective if standing.bound > standing.objective else bound, objective
+        met = standing.bound > standing.objective or standing.objective == standing.least
+        return objective if met else bound, objective
 
     def note(self, *, final: bool = False) -> None:
         if self.search is not None:
@@ -61,30 +82,31 @@ class Run:
         """Judge the solution against the bound. A contradiction is an error, never an answer."""
         standing = self.standing
         if standing.contradicted:
-            raise SolverError(self.contradiction())
+            raise SolverError(self._contradiction())
         if standing.best is None:
             return "infeasible" if standing.closed else "unknown"
         return "optimal" if standing.closed else "feasible"
 
-    def contradiction(self) -> str:
+    def _contradiction(self) -> str:
         standing = self.standing
+        bound, objective = standing.sign * standing.bound, standing.sign * standing.objective
+        if isinstance(standing.best, PricedPlan):
+            return (
+                f"the bound {bound:.10g} is above the cost {objective:.10g} of a checked plan, so "
+                "a cut or a model is invalid; pass that plan as debug_plan to find the cut"
+            )
         return (
-            f"the bound {standing.sign * standing.bound:.10g} is beyond the objective "
-            f"{standing.sign * standing.objective:.10g} of a checked solution, so a cut is "
-            "invalid; pass that solution as debug_solution to find the cut"
+            f"the bound {bound:.10g} is beyond the objective {objective:.10g} of a checked "
+            "solution, so a cut is invalid; pass that solution as debug_solution to find the cut"
         )
-
-    def shown(self, solution: Candidate) -> object:
-        """What ``on_incumbent`` gets."""
-        assert solution.x is not None
-        return solution.x.copy()
 
     def _hear(self, better: Candidate | None) -> None:
         self.note()
         if better is None:
             return
-        if self._options.on_incumbent is not None:
-            self._options.on_incumbent(self.shown(better), better.objective)
+        if self.options.on_incumbent is not None:
+            shown = better.plan if isinstance(better, PricedPlan) else copy(better.x)
+            self.options.on_incumbent(shown, better.objective)
         self._solutions += 1
-        if self._solutions == self._options.solution_limit:
+        if self._solutions == self.options.solution_limit:
             self.clock.halt("solution limit")

@@ -13,7 +13,7 @@ from bandc.engine.node_view import LpState, NodeView
 from bandc.errors import InputError
 from bandc.modelling.plan import Plan
 from bandc.solving.request import Subject, formulation_of
-from bandc.solving.roots import built_by, unsearched
+from bandc.solving.roots import unsearched
 from separators.arrays import Floats
 from separators.cut import Cuts, takes_node
 
@@ -29,8 +29,9 @@ class Bench:
         settings: Mapping[str, Any] | None,
     ) -> None:
         options = {"separators": [separator], "formulation": formulation, "settings": settings}
-        self._source, prepared, self.search = unsearched(subject, options)
-        for warning in self._source.run.warnings if isinstance(subject, mip.Model) else ():
+        self._ready = unsearched(subject, options)
+        prepared, self.search = self._ready.prepared, self._ready.search
+        for warning in self._ready.run.warnings if isinstance(subject, mip.Model) else ():
             if warning.startswith("separator"):
                 raise InputError(warning)
         self.tested, self.model = prepared.attached[0], prepared.model
@@ -56,4 +57,4 @@ class Bench:
         if isinstance(self._subject, mip.Model):
             return None
         decode = formulation_of(self._subject, self._formulation)[1].decode
-        return decode(built_by(self._source), x)
+        return decode(self._ready.model, x)

@@ -45,9 +45,11 @@ def case(random, seed):
 def first_bound_at_any_size(instance):
     """By itself it runs only at sizes whose optima HiGHS cannot prove."""
     module = importlib.import_module(registry.PROBLEMS[instance.problem])
-    bound = module.PROBLEM.first_bound
-    eager = bound and replace(bound, worthwhile=lambda instance: True)
-    with mock.patch.object(module, "PROBLEM", replace(module.PROBLEM, first_bound=eager)):
+    stages = [
+        replace(stage, suits=lambda instance: True) if stage.name == "first bound" else stage
+        for stage in module.PROBLEM.stages
+    ]
+    with mock.patch.object(module, "PROBLEM", replace(module.PROBLEM, stages=stages)):
         yield
 
 

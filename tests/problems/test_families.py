@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bandc.problems import registry
-from bandc.solving.model.from_instance import InstanceSource
+from bandc.solving.model import from_instance
 from bandc.solving.request import separators_of
 from bandc.structure import GENERAL
 from bandc.testing import check_separator
@@ -17,7 +17,7 @@ _NOT_CUTS = {*GENERAL, "wt"}
 @pytest.mark.parametrize("ruled", [False, True])
 @pytest.mark.parametrize("problem", registry.PROBLEMS)
 def test_no_cut_removes_a_solution(problem, ruled, monkeypatch):
-    monkeypatch.setattr(InstanceSource, "_user_rules", lambda self: ruled)
+    monkeypatch.setattr(from_instance, "_has_user_rules", lambda request: ruled)
     random, checked = np.random.default_rng(int(ruled)), 0
     for _ in range(2):
         instance = ordinary.draw(

@@ -10,7 +10,7 @@ from bandc.engine.clock import Clock
 from bandc.problems.linked.bound import relaxation
 from bandc.problems.plsp import sweep
 from bandc.problems.shared.by_item.ascent import prove
-from bandc.solving.model.plan_run import PlanRun
+from bandc.solving.model.context import PlanContext
 from bandc.solving.request.options import Options
 from tests.differential import harness
 
@@ -54,7 +54,7 @@ def test_the_first_bound_holds_and_is_of_use(problem):
     shares = []
     for seed in range(6):
         drawn, optimum = harness.case(problem, seed)
-        run = PlanRun(drawn, Options(), Clock(), None)
+        run = PlanContext.begin(drawn, Options(), Clock(), None)
         prove(relaxation(drawn), run)
         assert run.bound <= (math.inf if optimum is None else optimum * (1 + 1e-9) + 1e-9)
         shares += [run.bound / optimum] if optimum else []

@@ -7,7 +7,7 @@ import pytest
 import bandc
 from bandc.engine import clock
 from bandc.engine.engines import ENGINES
-from bandc.solving import log
+from bandc.solving.result import log
 
 LIMIT = 1000.0
 

@@ -1,6 +1,6 @@
 """Discrete lot sizing in which units can be used only once their batch is complete."""
 
-from bandc.modelling.problem import Problem
+from bandc.modelling.problem import Problem, Stage
 from bandc.problems.batch_dlsp import annealing, checker, instance
 from bandc.problems.batch_dlsp.batch_columns import BATCHES
 from bandc.problems.batch_dlsp.bound import FIRST_BOUND
@@ -11,11 +11,10 @@ PROBLEM = Problem(
     instance=instance.BatchInstance,
     check=checker.check,
     formulations={"batches": BATCHES, "setup-periods": SETUP_PERIODS},
-    start=annealing.start,
+    stages=[Stage("first plans", annealing.start, heuristic=True), FIRST_BOUND],
     engine="tree",
     load=instance.load,
     elastic="batches",
     methods={"annealing": annealing.annealing},
-    first_bound=FIRST_BOUND,
     generators={"brueggemann-jahnke": brueggemann_jahnke},
 )

@@ -1,6 +1,6 @@
 """Capacitated lot sizing with sequence-dependent setups and carry-over."""
 
-from bandc.modelling.problem import Problem
+from bandc.modelling.problem import Problem, Stage
 from bandc.problems.clsd import checker, instance
 from bandc.problems.clsd.annealing import annealing, start
 from bandc.problems.clsd.bound import FIRST_BOUND
@@ -13,13 +13,12 @@ PROBLEM = Problem(
     instance=instance.ClsdInstance,
     check=checker.check,
     formulations=both_formulations(parallel=False) | PRINTED,
-    start=start,
+    stages=[Stage("first plans", start, heuristic=True), FIRST_BOUND],
     engine="tree",
     load=instance.load,
     elastic="cutset",
     methods={"five-step": five_step, "annealing": annealing},
     generators={"almada-lobo": almada_lobo},
     cause=instance.cause,
-    first_bound=FIRST_BOUND,
     warnings=instance.warnings,
 )

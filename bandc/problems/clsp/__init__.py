@@ -1,6 +1,6 @@
 """Classic capacitated lot sizing: a setup in every period that makes an item."""
 
-from bandc.modelling.problem import Formulation, Problem
+from bandc.modelling.problem import Formulation, Problem, Stage
 from bandc.problems.clsp import checker, cuts, formulations, heuristics, instance
 from bandc.problems.clsp.bound import FIRST_BOUND
 from bandc.problems.clsp.dynamic_program import wagner_whitin
@@ -24,13 +24,12 @@ PROBLEM = Problem(
         )
     }
     | {"printed": PRINTED},
-    start=heuristics.start,
+    stages=[Stage("first plans", heuristics.start, heuristic=True), FIRST_BOUND],
     engine="tree",
     load=instance.load,
     elastic="standard",
     methods={"wagner-whitin": wagner_whitin, "annealing": heuristics.annealing},
     generators={"trigeiro": trigeiro},
     cause=instance.cause,
-    first_bound=FIRST_BOUND,
     warnings=instance.warnings,
 )

@@ -1,6 +1,6 @@
 """Discrete lot sizing and scheduling with sequence-dependent changeover costs and times."""
 
-from bandc.modelling.problem import Problem
+from bandc.modelling.problem import Problem, Stage
 from bandc.problems.dlsp import annealing
 from bandc.problems.dlsp.bound import FIRST_BOUND
 from bandc.problems.dlsp.checker import check
@@ -17,12 +17,10 @@ PROBLEM = Problem(
     instance=DLSP,
     check=check,
     formulations={"flow": FLOW, "weak": WEAK, "printed": PRINTED},
-    algorithms={"units": UNITS},
-    start=start,
+    stages=[Stage("first plans", start, heuristic=True), FIRST_BOUND, UNITS],
     engine="tree",
     load=load,
     elastic="flow",
     methods={"annealing": annealing.method},
-    first_bound=FIRST_BOUND,
     generators={"gicquel": gicquel},
 )

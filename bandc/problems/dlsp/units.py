@@ -13,7 +13,7 @@ from bandc.engine.clock import Stop
 from bandc.errors import InputError
 from bandc.modelling.builder import Builder
 from bandc.modelling.plan import Plan
-from bandc.modelling.problem import Algorithm, Context, Formulation
+from bandc.modelling.problem import Context, Formulation, Stage
 from bandc.problems.dlsp import flow
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.network import Network, fits
@@ -68,4 +68,4 @@ def _changeovers_left(instance: DLSP, network: Network, best: Plan) -> Bools:
     return left.transpose(1, 2, 0)
 
 
-UNITS = Algorithm(run, "flow")
+UNITS = Stage("units", run, formulation="flow")

@@ -1,6 +1,6 @@
 """Lot sizing on a two-machine no-wait flow shop with family setups."""
 
-from bandc.modelling.problem import Problem
+from bandc.modelling.problem import Problem, Stage
 from bandc.problems.flowshop import checker, integrated
 from bandc.problems.flowshop.bound import FIRST_BOUND
 from bandc.problems.flowshop.generator import furtado
@@ -11,11 +11,10 @@ PROBLEM = Problem(
     instance=FlowshopInstance,
     check=checker.check,
     formulations={"integrated": integrated.INTEGRATED},
-    start=integrated.start,
+    stages=[Stage("first plans", integrated.start, heuristic=True), FIRST_BOUND],
     engine="tree",
     load=lambda instance: None,
     elastic=None,
     methods={"hierarchical": hierarchical},
-    first_bound=FIRST_BOUND,
     generators={"furtado": furtado},
 )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bandc.modelling.problem import Formulation, Problem
+from bandc.modelling.problem import Formulation, Problem, Stage
 from bandc.problems.linked import checker, cuts, formulation, heuristics
 from bandc.problems.linked.bound import FIRST_BOUND
 from bandc.problems.linked.generator import kaczmarczyk
@@ -26,14 +26,13 @@ def linked_problem(instance: type[LinkedInstance], engine: str) -> Problem:
         instance=instance,
         check=checker.check,
         formulations={"standard": standard, "printed": PRINTED},
-        start=heuristics.start,
+        stages=[Stage("first plans", heuristics.start, heuristic=True), FIRST_BOUND],
         engine=engine,
         load=load,
         elastic="standard",
         methods={"annealing": heuristics.annealing},
         generators={"kaczmarczyk": kaczmarczyk},
         cause=_cause,
-        first_bound=FIRST_BOUND,
     )
 
 

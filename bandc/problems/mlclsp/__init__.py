@@ -1,6 +1,6 @@
 """Multi-level capacitated lot sizing: items that are made of each other, on several resources."""
 
-from bandc.modelling.problem import Formulation, Problem
+from bandc.modelling.problem import Formulation, Problem, Stage
 from bandc.problems.mlclsp import checker, cuts, formulations, heuristics, infeasibility, instance
 from bandc.problems.mlclsp.generator import tempelmeier_derstroff
 
@@ -16,7 +16,7 @@ PROBLEM = Problem(
             heuristic=heuristics.from_relaxation,
         )
     },
-    start=heuristics.start,
+    stages=[Stage("first plans", heuristics.start, heuristic=True)],
     engine="tree",
     load=infeasibility.load,
     cause=infeasibility.cause,

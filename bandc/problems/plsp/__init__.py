@@ -6,4 +6,5 @@ from bandc.problems.linked.instance import PlspInstance
 from bandc.problems.linked.problem import linked_problem
 from bandc.problems.plsp.sequences import SEQUENCES
 
-PROBLEM = replace(linked_problem(PlspInstance, engine="tree"), algorithms={"sequences": SEQUENCES})
+_LINKED = linked_problem(PlspInstance, engine="tree")
+PROBLEM = replace(_LINKED, stages=[*_LINKED.stages, SEQUENCES])

@@ -14,7 +14,7 @@ import numpy as np
 from bandc.engine.clock import Clock, Stop
 from bandc.modelling.builder import Builder
 from bandc.modelling.plan import Plan
-from bandc.modelling.problem import Algorithm, Context, Formulation
+from bandc.modelling.problem import Context, Formulation, Stage
 from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.linked import formulation
 from bandc.problems.linked.instance import (
@@ -121,4 +121,4 @@ def _build(allowed: Bools, instance: PlspInstance, builder: Builder, context: Co
     return largest
 
 
-SEQUENCES = Algorithm(run, "standard", suits)
+SEQUENCES = Stage("sequences", run, suits, formulation="standard")

@@ -14,11 +14,12 @@ from bandc.errors import InputError
 from bandc.modelling.builder import Builder, Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Formulation
+from bandc.solving.model.context import PlanContext
 from bandc.solving.model.guides import Guide
-from bandc.solving.model.plan_run import PlanRun, PricedPlan
 from bandc.solving.model.prepared import Given, Prepared
 from bandc.solving.request import Request
 from bandc.solving.request.model_options import options_set_on
+from bandc.solving.run import PricedPlan
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -30,32 +31,20 @@ _BEYOND = (
 )
 
 
-class _Watched:
-    """A context that notes whether it was asked about the best plan."""
-
-    def __init__(self, context: PlanRun) -> None:
-        self._context, self.told_of_a_plan = context, False
-
-    def __getattr__(self, name: str) -> Any:
-        self.told_of_a_plan |= name in ("cutoff", "plan") and self._context.plan is not None
-        return getattr(self._context, name)
-
-
 class Formulated:
     """The built model with its separators.
 
-    ``context`` is the run that the formulation and its heuristic talk to. Under a user's rules it
-    is not the solve's own, since they know nothing of those rules.
+    ``context`` is a new one, for the formulation and its heuristic. Under a user's rules its run is
+    not the solve's own, since they know nothing of those rules.
     """
 
     def __init__(
-        self, formulation: Formulation, request: Request, context: PlanRun, builder: Builder
+        self, formulation: Formulation, request: Request, context: PlanContext, builder: Builder
     ) -> None:
         self._formulation, self._request, self._context = formulation, request, context
-        self._ceiling = context.cutoff
-        watched: Any = _Watched(context)
-        data = formulation.build(context.instance, builder, watched)
-        self.cut_down: bool = watched.told_of_a_plan
+        self._ceiling = context.run.standing.objective
+        data = formulation.build(context.instance, builder, context)
+        self.cut_down = context.consulted
         """Whether the model may lack plans that are no better than the best one known."""
         self.model: Model[Any] = Model(context.instance, builder, data)
         self._plain: Matrix | None = None
@@ -68,11 +57,11 @@ class Formulated:
     def has_user_rules(self) -> bool:
         return self._plain is not None or any(a.foreign and a.required for a in self.attached)
 
-    def prepared(self, run: PlanRun, starts: Sequence[Given], known: Given | None) -> Prepared:
-        """Return the model for a search whose plans go to ``run``."""
-        builder, request = self.model.builder, self._request
-        self._run, self._matrix = run, builder.matrix()
-        self._context = self._context if builder.restricted else run
+    def prepared(self, own: PlanContext, starts: Sequence[Given], known: Given | None) -> Prepared:
+        """Return the model for a search whose plans go to the solve's ``own`` context."""
+        builder, request, run = self.model.builder, self._request, own.run
+        self._matrix = builder.matrix()
+        self._context = self._context if builder.restricted else own
         if self._plain is not None:
             self._matrix = read_model(builder.mip, run.clock)
         if self._plain is not None or (self._matrix.cost < 0).any():
@@ -97,7 +86,7 @@ class Formulated:
             starts=starts,
             known=known,
             ceiling=min(self._ceiling, self.with_added_cost(builder.ceiling)),
-            beyond=_BEYOND + "; give max_lot" * (getattr(run.instance, "max_lot", 0) is None),
+            beyond=_BEYOND + "; give max_lot" * (getattr(own.instance, "max_lot", 0) is None),
             cut_down=self.cut_down,
         )
 
@@ -133,7 +122,7 @@ class Formulated:
         builder.matrix(afresh=True)
 
     def _judge(self, x: Floats, objective: float) -> PricedPlan | None:
-        return self._run.price(self._formulation.decode(self.model, x))
+        return self._context.price(self._formulation.decode(self.model, x))
 
     def _judge_under_rules(self, x: Floats, objective: float) -> PricedPlan | None:
         """The plan must be the point: one that is cheaper may owe that to breaking a rule."""
@@ -163,8 +152,8 @@ class Formulated:
         return None if plan is None else self._if_valid(plan)
 
     def _if_valid(self, plan: Plan) -> Floats | None:
-        if (priced := self._run.price(plan)) is None:
+        if (priced := self._context.price(plan)) is None:
             return None
         if not self.model.builder.restricted:
-            self._run.standing.keep(priced)
+            self._context.run.standing.keep(priced)
         return self.point(plan)

@@ -1,31 +1,22 @@
-"""From an instance to a search: first plans, an algorithm without an LP, and the formulation."""
+"""From an instance to a search: the problem's stages, and then its formulation."""
 
 import math
 from contextlib import suppress
-from typing import Any
 
-from bandc.engine.clock import Clock, Stop
+from bandc.engine.clock import Stop
 from bandc.errors import InputError
 from bandc.modelling.builder import Builder
-from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
-from bandc.modelling.problem import Formulation, MethodFailedError
+from bandc.modelling.problem import Formulation, MethodFailedError, Stage
 from bandc.problems.registry import check, problem_of
-from bandc.solving import diagnosis
+from bandc.solving.model.context import PlanContext
 from bandc.solving.model.formulated import Formulated
-from bandc.solving.model.plan_run import PlanRun, Solve
 from bandc.solving.model.prepared import Given, Prepared
 from bandc.solving.request import Request, formulation_of
 from bandc.solving.result import Result
 
-_START_SHARE = 0.5
-"""The most of the time limit that the first heuristics of an exact search may take."""
-_STEERING = (
-    *("engine", "formulation", "separators", "settings", "node_limit"),
-    *("heuristics", "branching", "node_selector", "trace", "debug_plan"),
-)
-"""The options that say how to search."""
-_ROOT_ONLY: dict[str, Any] = {"node_limit": 0, "heuristics": False}
+_HEURISTIC_SHARE = 0.5
+"""The most of the time left that a heuristic stage may take."""
 _NO_POINT = (
     "debug_plan: the model, with its required separators, has no point for this plan; a "
     "formulation may leave out plans with needless setups or surplus"
@@ -35,188 +26,89 @@ _NO_POINT = (
 class InstanceSource:
     """Takes the steps that come before a search, any of which may end the solve."""
 
-    def __init__(self, instance: Instance, request: Request, clock: Clock, solve: Solve) -> None:
-        self.run = PlanRun(instance, request.options, clock, solve)
-        self.structure: dict[str, Any] = {}
-        self.built: Formulated | None = None
-        self._instance, self._request, self._problem = instance, request, problem_of(instance)
-        self._fields: dict[str, Any] = {}
+    def __init__(self, request: Request, context: PlanContext) -> None:
+        self._request, self._context, self._instance = request, context, context.instance
+        self.start, self._debug_plan = self._given_plan("start"), self._given_plan("debug_plan")
+        self._ruled = _has_user_rules(request)
+        self.first = context if self._ruled is False else context.apart(context.clock)
+        """Gets the stages' plans. They are only candidates while a user's rule may bind them."""
 
-    def prepare(self) -> Prepared | None:
-        """Return the model to search; None if none is needed."""
-        run, request = self.run, self._request
-        start, debug_plan = self._given_plan("start"), self._given_plan("debug_plan")
-        for warning in () if request.bound_only else self._problem.warnings(self._instance):
-            run.warn(warning)
-        if not request.searches:
-            self._by_method(start)
+    def build(self) -> Formulated | None:
+        """Run the stages, and return the model; None if none is needed."""
+        request, context = self._request, self._context
+        smaller = None if request.bound_only else self._run_stages()
+        if context.settled:
             return None
-        if not request.bound_only and diagnosis.overload(self._instance) is not None:
-            run.prove(math.inf)
-            return None
-        rules = self._user_rules()
-        # Until it is known that no rule of the user's binds them, plans are only candidates.
-        first = run if rules is False else run.apart()
-        formulation = self._first_steps(first, start, seeking=debug_plan is None)
-        if first is run and _settled(run):
-            return None
-        with run.phase("model"):
-            self.built = built = self._build(formulation, first, restricted=bool(rules))
-        built.cut_down |= formulation is not self._formulation()
-        proven = self._before_rules(built, first) if built.has_user_rules else -math.inf
-        starts = self._starts(built, first, start)
-        known = None if debug_plan is None else Given(built.point(debug_plan), _NO_POINT)
-        if _settled(run):
-            return None
-        prepared = built.prepared(run, starts, known)
-        run.prove(built.with_added_cost(proven))
-        return None if _settled(run) else prepared
-
-    def fields(self, diagnose: bool) -> dict[str, Any]:
-        run, instance, fields = self.run, self._instance, self._fields
-        if self.built is not None and self.built.has_user_rules:
-            with suppress(Stop):
-                self._beyond_the_model(self.built)
-        if run.status() == "infeasible" and diagnose:
-            ruled = self.built is not None and self.built.has_user_rules
-            fields["message"], fields["details"] = diagnosis.explain(run, user_rules=ruled)
-        own = {"plan": run.plan, "costs": {} if run.best is None else run.best.costs}
-        return fields | own | {"problem": instance.problem, "name": instance.name}
-
-    def _by_method(self, start: Plan | None) -> None:
-        run, request = self.run, self._request
-        if start is not None:
-            run.offer(start)
-        method = self._problem.methods[request.method]
-        try:
-            with run.phase(request.method):
-                details = method(self._instance, run, **request.method_settings)
-            self._fields["details"] = dict(details or {})
-        except MethodFailedError as error:
-            self._fields["message"] = str(error)
-        if run.plan is None and diagnosis.overload(self._instance) is not None:
-            run.prove(math.inf)
-
-    def _user_rules(self) -> bool | None:
-        """Whether the user restricts the plans; None if only a made separator can tell."""
-        answers = [each.required for each in self._request.separators if each.foreign]
-        if self._request.constraints or any(answers):
-            return True
-        return None if None in answers else False
-
-    def _formulation(self) -> Formulation:
-        return formulation_of(self._instance, self._request.formulation_name)[1]
-
-    def _first_steps(self, context: PlanRun, start: Plan | None, *, seeking: bool) -> Formulation:
-        """Look for first plans, run the problem's algorithm, and return the model to go on with."""
-        request, instance = self._request, self._instance
-        formulation = self._formulation()
-        if request.bound_only:
-            return formulation
-        if start is not None:
-            context.offer(start)
-        if (
-            seeking
-            and request.options.heuristics is not False
-            and request.method != "relax-and-fix"
-        ):
-            with self.run.phase("first plans"), suppress(Stop, MethodFailedError):
-                clock, context.clock = context.clock, context.clock.share(_START_SHARE)
-                try:
-                    self._problem.start(instance, context)
-                finally:
-                    context.clock = clock
-        bound = self._problem.first_bound if request.free_hand else None
-        if bound is not None and bound.worthwhile(instance) and not _settled(context):
-            with self.run.phase("first bound"):
-                bound.prove(instance, context)
-        algorithm = self._problem.algorithms.get(str(request.formulation_name))
-        if algorithm is None or _settled(context):
-            return formulation
-        with self.run.phase(str(request.formulation_name)):
-            return algorithm.run(instance, context) or formulation
-
-    def _build(self, formulation: Formulation, first: PlanRun, *, restricted: bool) -> Formulated:
-        context = self.run.apart() if restricted else first
-        builder = Builder(self.run.clock, restricted=restricted)
-        built = Formulated(formulation, self._request, context, builder)
-        if built.has_user_rules and not restricted:
-            return self._build(formulation, first, restricted=True)
-        for warning in context.warnings:
-            self.run.warn(warning)
+        formulation = smaller or formulation_of(self._instance, request.formulation_name)[1]
+        with context.run.phase("model"):
+            built = self._formulate(formulation, restricted=bool(self._ruled))
+        built.cut_down |= smaller is not None
         return built
 
-    def _before_rules(self, built: Formulated, first: PlanRun) -> float:
-        """Return a bound from the problem's algorithm, which knows no rules, if that would run.
+    def prepare(self, built: Formulated) -> Prepared | None:
+        """Return the model with the plans so far as its starts; None if they need no search."""
+        starts = self._starts_under_rules(built) if built.has_user_rules else self._starts(built)
+        if self._context.settled:
+            return None
+        plan = self._debug_plan
+        known = None if plan is None else Given(built.point(plan), _NO_POINT)
+        return built.prepared(self._context, starts, known)
 
-        Otherwise, where the plans that the model lacks seem cheap, a root bounds them better.
-        """
-        request, builder, free = self._request, built.model.builder, self.run.apart()
-        free.clock = free.clock.share(_START_SHARE)
-        suited = any(each.suits(self._instance) for each in self._problem.algorithms.values())
-        steered = request.bound_only or request.options.given("method", *_STEERING)
-        with suppress(Stop):
-            if suited and not steered:
-                self._without_rules(free, start=first.plan)
-            elif builder.ceiling < first.cutoff < math.inf:
-                self._without_rules(free, **_ROOT_ONLY)
-        builder.ceiling = max(builder.ceiling, free.bound)
-        if free.plan is not None and not steered:
-            first.offer(free.plan)
-        return -math.inf if steered else free.bound
+    def _run_stages(self) -> Formulation | None:
+        """Return the smaller model that a stage has left, if one has."""
+        first, smaller = self.first, None
+        if self.start is not None:
+            first.offer(self.start)
+        for stage in problem_of(self._instance).all_stages:
+            if first.settled or not self._is_wanted(stage):
+                continue
+            with self._context.run.phase(stage.name), suppress(MethodFailedError):
+                if stage.heuristic:
+                    with suppress(Stop):
+                        stage.run(self._instance, first.on(first.clock.share(_HEURISTIC_SHARE)))
+                else:
+                    left = stage.run(self._instance, first)
+                    if stage.formulation is not None and isinstance(left, Formulation):
+                        smaller = left
+        return smaller
 
-    def _beyond_the_model(self, built: Formulated) -> None:
-        """Where only the plans that the model lacks hold the bound down, bound all plans.
+    def _is_wanted(self, stage: Stage) -> bool:
+        request = self._request
+        if stage.formulation is not None:
+            return stage.name == request.formulation_name
+        allowed = request.seeks_first_plans if stage.heuristic else request.free_hand
+        return allowed and stage.suits(self._instance)
 
-        None is cheaper than the optimum without rules, which rules that change nothing attain.
-        """
-        run, request, ceiling = self.run, self._request, built.model.builder.ceiling
-        turns: list[dict[str, Any]] = [{"gap": gap} for gap in dict.fromkeys([run.gap, 0.0])]
-        proving = request.method == "exact" and not request.bound_only
-        for options in turns if proving else [_ROOT_ONLY]:
-            if run.closed or run.clock.expired or run.bound == -math.inf:
-                return
-            if run.bound < built.with_added_cost(ceiling):
-                return
-            free = run.apart()
-            try:
-                self._without_rules(free, start=run.plan, **options)
-            finally:
-                run.prove(built.with_added_cost(free.bound))
-            if built.with_added_cost(free.cutoff) < run.cutoff * (1 - run.gap):
-                return  # The rules raise the cost, so a narrower gap would prove nothing.
+    def _formulate(self, formulation: Formulation, *, restricted: bool) -> Formulated:
+        clock = self._context.clock
+        context = self._context.apart(clock) if restricted else self.first.on(clock)
+        builder = Builder(clock, restricted=restricted)
+        built = Formulated(formulation, self._request, context, builder)
+        if built.has_user_rules and not restricted:
+            return self._formulate(formulation, restricted=True)
+        for warning in context.run.warnings:
+            self._context.warn(warning)
+        return built
 
-    def _without_rules(self, free: PlanRun, **options: Any) -> None:
-        """Solve as the user asked, but for the rules, and give ``free`` the plan and the bound."""
-        asked = self._request.options
-        kept = ("engine", "formulation", "node_limit", "threads", "gap")
-        options = {name: getattr(asked, name) for name in kept} | options
-        if asked.separators is not None:
-            ours = (each for each in self._request.separators if each.named and not each.foreign)
-            options["separators"] = [each.name for each in ours]
-        with self.run.phase("without your rules"):
-            result = free.solve(self._instance, free.clock, **options)
-            if result.plan is not None:
-                free.offer(result.plan)
-            if result.bound is not None or result.status == "infeasible":
-                free.prove(math.inf if result.bound is None else result.bound)
-            free.clock.check()
+    def _starts(self, built: Formulated) -> list[Given]:
+        """Without a user's rules, what the stages found counts as it is."""
+        context, found = self._context, self.first.run.standing
+        if self.first is not context:
+            if found.best is not None:
+                context.run.standing.keep(found.best)
+            if found.bound > -math.inf:
+                context.prove(found.bound)
+        return [] if context.plan is None else [Given(built.point(context.plan))]
 
-    def _starts(self, built: Formulated, first: PlanRun, start: Plan | None) -> list[Given]:
-        """Return the plans so far as points. Without a user's rules they count as they are."""
-        run = self.run
-        if not built.has_user_rules:
-            if first is not run and first.best is not None:
-                run.standing.keep(first.best)
-            if first is not run and first.bound > -math.inf:
-                run.prove(first.bound)
-            return [] if run.plan is None else [Given(built.point(run.plan))]
+    def _starts_under_rules(self, built: Formulated) -> list[Given]:
+        start, found = self.start, self.first.plan
         broken = "your constraints" if self._request.constraints else "a required separator"
-        given = (
-            [] if start is None else [Given(built.point(start), f"start: the plan breaks {broken}")]
-        )
-        found = first.plan is not None and first.plan is not start
-        return [*given, Given(built.point(first.plan))] if found and first.plan else given
+        starts = []
+        if start is not None:
+            starts.append(Given(built.point(start), f"start: the plan breaks {broken}"))
+        if found is not None and found is not start:
+            starts.append(Given(built.point(found)))
+        return starts
 
     def _given_plan(self, option: str) -> Plan | None:
         given = getattr(self._request.options, option)
@@ -234,5 +126,9 @@ class InstanceSource:
         return plan
 
 
-def _settled(run: PlanRun) -> bool:
-    return run.closed and run.bound > -math.inf
+def _has_user_rules(request: Request) -> bool | None:
+    """Whether the user restricts the plans; None if only a made separator can tell."""
+    answers = [each.required for each in request.separators if each.foreign]
+    if request.constraints or any(answers):
+        return True
+    return None if None in answers else False

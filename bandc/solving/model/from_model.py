@@ -33,8 +33,7 @@ class ModelSource:
     """Finds the model's structure, and judges points by its own rows. The model is not changed."""
 
     def __init__(self, model: mip.Model, request: Request, clock: Clock) -> None:
-        self.run = Run(request.options, clock, -1.0 if model.sense == mip.MAXIMIZE else 1.0)
-        self.structure: dict[str, Any] = {}
+        self.run = Run(request.options, clock, sign=-1.0 if model.sense == mip.MAXIMIZE else 1.0)
         self._model, self._request = model, request
 
     def prepare(self) -> Prepared:
@@ -45,7 +44,7 @@ class ModelSource:
         with run.phase("model"):
             self._matrix = matrix = read_model(model, run.clock)
             found = find(matrix, run.clock)
-            self.structure = found.summary()
+            run.fields["structure"] = found.summary()
             found, counts, attached = self._attach(found)
         partial = known is not None and np.isnan(known).any()
         if known is not None and not partial and broken_row(matrix.rows, known) is not None:
@@ -70,14 +69,6 @@ class ModelSource:
             known=None if known is None else Given(known, _NO_POINT if partial else None),
         )
         return prepared if counts is None else widened(prepared, counts, found.matrix)
-
-    def fields(self, diagnose: bool) -> dict[str, Any]:
-        fields = {"structure": self.structure, "name": self._model.name or None}
-        cutoff = self._request.options.cutoff
-        if cutoff is not None and self.run.status() == "infeasible":
-            message = f"no solution is as good as model.cutoff = {cutoff:.10g}"
-            return fields | {"message": message, "details": {"cause": "cutoff", "cutoff": cutoff}}
-        return fields
 
     def _counts(self, found: Structure) -> Counts | None:
         """None if another engine searches, or the user prescribes the branching."""

@@ -6,15 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import mip
-import numpy as np
 
 from bandc.engine.matrix import Matrix
-from bandc.engine.search import Controls, Search
 from bandc.engine.separation import Attached
 from bandc.engine.standing import Candidate
-from bandc.errors import InputError
-from bandc.solving.request import Request
-from bandc.solving.run import Run
 from separators.arrays import Floats
 
 
@@ -58,47 +53,3 @@ class Prepared:
     def label(self, column: int) -> str:
         beyond = column - len(self.matrix.cost)
         return str(self.model.vars[column].name) if beyond < 0 else self.added[beyond]
-
-
-def open_search(prepared: Prepared, request: Request, run: Run) -> Search:
-    """Return a search that reports to the run, with the known solution in place."""
-    options = request.options
-    controls = Controls(
-        tolerance=options.tolerance,
-        node_limit=options.node_limit,
-        threads=options.threads,
-        seed=options.seed,
-        heuristics=options.heuristics is not False,
-        settings=request.engine_settings(),
-        branching=options.branching,
-        node_selector=options.node_selector,
-        trace=options.trace,
-        label=prepared.label,
-        own_columns=len(prepared.matrix.cost),
-        judge=prepared.judge,
-        guides=prepared.guides,
-        **prepared.hints,
-    )
-    run.standing.ceiling, matrix = prepared.ceiling, prepared.searched or prepared.matrix
-    run.search = search = Search(matrix, prepared.attached, run.clock, controls, run.standing)
-    if (known := prepared.known) is not None:
-        point = known.x / search.scaling.unit
-        search.separation.known = point if known.error is None else search.complete(point)
-        if search.separation.known is None:
-            raise InputError(known.error)
-    return search
-
-
-def start_search(search: Search, prepared: Prepared) -> None:
-    """Give a search the user's cutoff, and the points that are known already."""
-    if prepared.cutoff is not None:
-        search.admit_up_to(prepared.cutoff / search.scaling.money)
-    for given in prepared.starts:
-        point = given.x / search.scaling.unit
-        if search.submit(point) or given.error is None:
-            continue
-        whole = np.where(search.matrix.integer, point, np.nan)
-        if prepared.cutoff is None or search.complete(whole) is None:
-            raise InputError(given.error)
-    if math.isfinite(search.bound):
-        search.prove(search.bound)  # Rounds it up to the objective's step.

@@ -27,8 +27,8 @@ _SEARCH_ONLY = (
     *("engine", "formulation", "separators", "node_limit", "threads", "heuristics"),
     *("constraints", "debug_plan", "branching", "node_selector", "trace"),
 )
-_FOR_ENGINES = (
-    *("engine", "separators", "settings", "node_limit", "method"),
+_STEERING = (
+    *("engine", "formulation", "separators", "settings", "node_limit", "method"),
     *("branching", "node_selector", "trace"),
 )
 _NOT_FOR_BOUNDS = ("method", "node_limit", "start", "branching", "node_selector", "on_incumbent")
@@ -51,8 +51,19 @@ class Request:
     constraints: tuple[Callable[..., Any], ...] = ()
     heuristics: tuple[Callable[..., Any], ...] = ()
     """The user's own."""
-    free_hand: bool = False
-    """Whether no option says how to search, so that steps without an LP may come first."""
+    steered: bool = False
+    """Whether an option, other than the user's rules, says how to search."""
+
+    @property
+    def free_hand(self) -> bool:
+        """Whether stages that prove bounds without an LP may come first."""
+        return not self.steered and not self.constraints
+
+    @property
+    def seeks_first_plans(self) -> bool:
+        options = self.options
+        wanted = options.heuristics is not False and self.method != "relax-and-fix"
+        return wanted and options.debug_plan is None
 
     @property
     def searches(self) -> bool:
@@ -153,7 +164,7 @@ def formulation_of(instance: Instance, name: str | None) -> tuple[str, Formulati
     An algorithm's name gives the formulation that takes over from it.
     """
     problem = problem_of(instance)
-    known = {key: problem.formulations[a.formulation] for key, a in problem.algorithms.items()}
+    known = {key: problem.formulations[str(a.formulation)] for key, a in problem.algorithms.items()}
     known |= problem.formulations
     if name is None:
         fitting = (key for key, each in problem.formulations.items() if not each.refusal(instance))
@@ -196,17 +207,15 @@ def _for_instance(instance: Instance, options: Options, common: dict[str, Any]) 
         options.refuse(f"method {method}", "node_limit", "threads", "node_selector")
         common["engine"] = "tree"
     hooked = bool(common["constraints"] or common["heuristics"])
-    for_engine = hooked or common["bound_only"] or options.given(*_FOR_ENGINES)
+    steered = bool(common["bound_only"] or common["heuristics"] or options.given(*_STEERING))
     suited = (key for key, each in problem.algorithms.items() if each.suits(instance))
-    default = None if for_engine else next(suited, None)
-    wanted = default if options.formulation is None else options.formulation
+    wanted = options.formulation if steered or hooked else next(suited, None)
     name, formulation = formulation_of(instance, wanted)
     chosen = _separators(instance, formulation, options.separators)
     if name in problem.algorithms and (hooked or any(each.foreign for each in chosen)):
         what = "constraints or heuristics" if hooked else "separator"
         raise InputError(f"formulation {name!r} searches by itself, and cannot honour your {what}")
-    common["free_hand"] = not for_engine and options.formulation is None
-    return Request(separators=chosen, formulation_name=name, **common)
+    return Request(separators=chosen, formulation_name=name, steered=steered, **common)
 
 
 def _separators(instance: Instance, formulation: Formulation, given: Any) -> tuple[Chosen, ...]:

@@ -3,14 +3,13 @@
 from html import escape
 
 from bandc.modelling.notebook import html_table, page, section
-from bandc.solving.result import summary
-from bandc.solving.result.findings import Findings
+from bandc.solving.result import Result, summary
 
 _OPEN_ROWS = 30
 _MOST_ROWS = 500
 
 
-def result_html(result: Findings) -> str:
+def result_html(result: Result) -> str:
     """Return the verdict, the figures, the plan, and what each separator did."""
     notes = [result.message, *(f"Warning: {warning}" for warning in result.warnings)]
     parts = [f"<p>{escape(note)}</p>" for note in notes if note]

@@ -7,7 +7,7 @@ from typing import Any
 
 from bandc.engine.statistics import Progress
 from bandc.modelling.plan import Plan, Step
-from bandc.solving.result.findings import Findings
+from bandc.solving.result import Result
 
 SEPARATOR_HEADER = ("separator", "calls", "cuts", "at the root", "root gain", "seconds")
 PHASE_HEADER = ("phase", "nodes", "seconds", "outcome")
@@ -40,7 +40,7 @@ def progress_line(progress: Progress) -> str:
     )
 
 
-def verdict(result: Findings) -> str:
+def verdict(result: Result) -> str:
     """Return the status, with what stopped the search."""
     bounded = result.status == "unknown" and result.method is None and result.bound is not None
     status = "bound found" if bounded else result.status
@@ -48,7 +48,7 @@ def verdict(result: Findings) -> str:
     return f"{status}, stopped by {cause}" if result.stopped else status
 
 
-def figures(result: Findings) -> list[tuple[str, str]]:
+def figures(result: Result) -> list[tuple[str, str]]:
     """Return what is known of a result, as names and values."""
     parts = ", ".join(f"{name} {number(cost)}" for name, cost in result.costs.items() if cost)
     rows = {
@@ -76,7 +76,7 @@ def structure(found: Mapping[str, Any]) -> str:
     return ", ".join(f"{count} {kind.replace('_', ' ')}" for kind, count in found.items() if count)
 
 
-def separator_rows(result: Findings) -> list[tuple[str, ...]]:
+def separator_rows(result: Result) -> list[tuple[str, ...]]:
     """Return what each separator did, under ``SEPARATOR_HEADER``."""
     return [
         (
@@ -87,7 +87,7 @@ def separator_rows(result: Findings) -> list[tuple[str, ...]]:
     ]
 
 
-def phase_rows(result: Findings) -> list[tuple[str, ...]]:
+def phase_rows(result: Result) -> list[tuple[str, ...]]:
     """Return the steps of the solve, under ``PHASE_HEADER``."""
     return [(p.name, str(p.nodes), f"{p.seconds:.2f}", p.outcome) for p in result.phases]
 

@@ -14,7 +14,7 @@ from bandc.problems.registry import problem_of
 from bandc.solving.request import Request, Subject, validate
 from bandc.solving.request.cut_choice import IdleSettingError
 from bandc.solving.request.options import Options
-from bandc.solving.roots import built_by, unsearched
+from bandc.solving.roots import unsearched
 from bandc.structure import FAMILIES, GENERAL
 from bandc.study.defining.definition import (
     EVERY,
@@ -174,7 +174,7 @@ def _separator_names(subject: Subject, request: Request) -> list[str]:
         return request.separator_names
     model = subject
     if isinstance(subject, Instance):
-        model = built_by(unsearched(subject, _model_options(request))[0])
+        model = unsearched(subject, _model_options(request)).model
     with users_errors("cannot make the separator"):
         return [c.name or c.family.make(model).name for c in request.separators if c.named]
 
