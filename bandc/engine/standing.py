@@ -59,7 +59,8 @@ class Standing:
         objective = self.objective
         if objective == math.inf:
             return bound == math.inf
-        allowed = max(max(self.gap, tolerances.OBJECTIVE) * abs(objective), self.absolute_gap)
+        relative = max(self.gap, 0.5 * tolerances.OBJECTIVE)  # As finely as a search prunes.
+        allowed = max(relative * abs(objective), self.absolute_gap)
         return objective - bound <= allowed or objective == self.least
 
     @property

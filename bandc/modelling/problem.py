@@ -76,9 +76,9 @@ class Formulation:
 class Stage:
     """Work that an exact solve does before it builds a model. It is a phase of the result.
 
-    Stages run in their order until the solve is closed. One that is not a heuristic is left out
-    where an option speaks of formulations, engines, separators or the tree, or adds a hook, so that
-    it blurs no comparison.
+    Stages run in their order, all with the same context, until the solve is closed. One that is not
+    a heuristic is left out where an option speaks of formulations, engines, separators or the tree,
+    or adds a hook, so that it blurs no comparison.
     """
 
     name: str

@@ -59,6 +59,13 @@ def test_nothing_below_the_limit_makes_the_bound_infinite():
     assert (standing.best, standing.bound, standing.closed) == (None, math.inf, True)
 
 
+def test_without_a_gap_one_unit_in_fifteen_million_is_still_sought():
+    standing = Standing(gap=0)
+    standing.keep(Candidate(15e6))
+    standing.prove(15e6 - 1)
+    assert not standing.closed
+
+
 @pytest.mark.parametrize(("dust", "contradicted"), [(0.0, True), (1e-6, False)])
 def test_a_solution_below_an_earlier_bound_contradicts_it(dust, contradicted):
     standing = Standing()

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,9 @@ import pytest
 import bandc
 from bandc import modelling
 from bandc.cli import main
+from bandc.engine.clock import Stop
 from bandc.engine.engines import ENGINES
+from bandc.modelling.problem import FirstBound, MethodFailedError, Stage
 from bandc.problems import registry
 from bandc.solving.request.user_code import run_plugin
 from tests.test_docs import ROOT, blocks
@@ -88,6 +91,77 @@ def test_a_model_that_is_laxer_than_its_checker_proves_nothing_wrong(problem):
     assert result.objective in (None, pytest.approx(truth))
 
 
+def phases(result):
+    return [phase.name for phase in result.phases]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, ["greedy", "prices", "search"]),
+        ({"heuristics": False}, ["prices", "search"]),
+        ({"separators": []}, ["greedy"]),
+        ({"formulation": "search"}, ["greedy", "search"]),
+        ({"constraints": lambda model: None, "node_limit": 5}, ["greedy"]),
+    ],
+)
+def test_stages_run_in_order_with_one_context_unless_an_option_bars_them(
+    problem, options, expected
+):
+    contexts = []
+
+    def stage(name, **more):
+        return Stage(name, lambda instance, context: contexts.append(context), **more)
+
+    stages = [
+        stage("greedy", heuristic=True),
+        stage("prices"),
+        stage("unsuited", suits=lambda instance: False),
+        stage("search", formulation="plain"),
+        stage("other search", formulation="plain"),
+    ]
+    bandc.register(replace(problem, stages=stages))
+    result = bandc.solve(drawn(0), **options)
+    assert phases(result)[: len(expected) + 1] == [*expected, "model"]
+    assert all(each is contexts[0] for each in contexts)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(cheapest(drawn(0))))
+
+
+def test_a_heuristic_stage_has_half_the_time_and_any_stage_may_give_up(problem):
+    left = []
+
+    def out_of_time(instance, context):
+        left.append(context.clock.remaining)
+        raise Stop
+
+    def failing(instance, context):
+        left.append(context.clock.remaining)
+        raise MethodFailedError("no luck")
+
+    stages = [Stage("one", out_of_time, heuristic=True), Stage("two", failing)]
+    bandc.register(replace(problem, stages=stages))
+    assert bandc.solve(drawn(0), time_limit=1000).status == "optimal"
+    assert left == pytest.approx([500, 1000], rel=0.05)
+
+
+def test_start_and_first_bound_are_stages_and_may_end_the_solve(problem):
+    best = bandc.solve(drawn(0))
+    bound = FirstBound(lambda instance, context: context.prove(best.objective), lambda _: True)
+    short = replace(problem, start=lambda _, context: context.offer(best.plan), first_bound=bound)
+    bandc.register(short)
+    result = bandc.solve(drawn(0))
+    assert (result.status, phases(result)) == ("optimal", ["first plans", "first bound"])
+    with pytest.raises(bandc.InputError, match="among them"):
+        replace(short, stages=[bound])
+
+
+def test_a_stage_that_proves_there_is_no_plan_is_the_last(problem):
+    refute = Stage("refute", lambda instance, context: context.prove(math.inf))
+    bandc.register(replace(problem, stages=[refute, replace(refute, name="again")]))
+    result = bandc.solve(drawn(0))
+    assert (result.status, phases(result)) == ("infeasible", ["refute"])
+
+
 def test_what_is_no_problem_is_refused_with_the_cause(problem):
     wrong = {
         "expected a Problem": problem.instance,
@@ -96,6 +170,8 @@ def test_what_is_no_problem_is_refused_with_the_cause(problem):
         "bandc's own problems": registry.problem("clsp"),
         "at least one name": replace(problem, formulations={}),
         "elastic must name": replace(problem, elastic="other"),
+        "must be a Stage": replace(problem, stages=[drawn]),
+        "lead to a formulation": replace(problem, stages=[Stage("a", drawn, formulation="b")]),
         "a generator has the name": replace(problem, generators={"trigeiro": drawn}),
     }
     for cause, given in wrong.items():

@@ -1,11 +1,12 @@
 """A run as a problem's own code sees it: its solutions are plans, priced by the checker."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
-from bandc.engine.clock import Clock
+from bandc.engine.clock import Clock, Stop
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.problems.registry import problem_of
@@ -29,7 +30,7 @@ class PlanContext:
     seed: int = field(init=False)
     gap: float = field(init=False)
     consulted: bool = field(init=False, default=False)
-    """Whether it has told of a plan, or of that plan's cost."""
+    """Set whenever it tells of a plan, or of that plan's cost."""
 
     def __post_init__(self) -> None:
         self.seed, self.gap = self.run.options.seed, self.run.options.gap
@@ -46,9 +47,15 @@ class PlanContext:
         """Return the context of a new run, of whose plans and bounds nobody hears."""
         return self.begin(self.instance, Options(seed=self.seed, gap=self.gap), clock, self.solver)
 
-    def on(self, clock: Clock) -> "PlanContext":
-        """Return a new context of the same run."""
-        return replace(self, clock=clock)
+    @contextmanager
+    def sharing_time(self, fraction: float) -> Iterator[None]:
+        """Give the work within a share of the time left. The end of that ends only this work."""
+        whole, self.clock = self.clock, self.clock.share(fraction)
+        try:
+            with suppress(Stop):
+                yield
+        finally:
+            self.clock = whole
 
     @property
     def plan(self) -> Plan | None:

@@ -34,7 +34,7 @@ _BEYOND = (
 class Formulated:
     """The built model with its separators.
 
-    ``context`` is a new one, for the formulation and its heuristic. Under a user's rules its run is
+    ``context`` is what the formulation and its heuristic talk to. Under a user's rules its run is
     not the solve's own, since they know nothing of those rules.
     """
 

@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 
-from bandc.engine.clock import Stop
 from bandc.errors import InputError
 from bandc.modelling.builder import Builder
 from bandc.modelling.plan import Plan
@@ -64,8 +63,8 @@ class InstanceSource:
                 continue
             with self._context.run.phase(stage.name), suppress(MethodFailedError):
                 if stage.heuristic:
-                    with suppress(Stop):
-                        stage.run(self._instance, first.on(first.clock.share(_HEURISTIC_SHARE)))
+                    with first.sharing_time(_HEURISTIC_SHARE):
+                        stage.run(self._instance, first)
                 else:
                     left = stage.run(self._instance, first)
                     if stage.formulation is not None and isinstance(left, Formulation):
@@ -81,7 +80,8 @@ class InstanceSource:
 
     def _formulate(self, formulation: Formulation, *, restricted: bool) -> Formulated:
         clock = self._context.clock
-        context = self._context.apart(clock) if restricted else self.first.on(clock)
+        context = self._context.apart(clock) if restricted else self.first
+        context.consulted = False
         builder = Builder(clock, restricted=restricted)
         built = Formulated(formulation, self._request, context, builder)
         if built.has_user_rules and not restricted:
