@@ -49,10 +49,15 @@ def write_mip(model: mip.Model, path: str | os.PathLike[str]) -> None:
         temporary.write_bytes(rendered(model, path))
 
 
-def rendered(model: mip.Model, path: str | os.PathLike[str], matrix: Matrix | None = None) -> bytes:
+def rendered(
+    model: mip.Model,
+    path: str | os.PathLike[str],
+    matrix: Matrix | None = None,
+    row_names: list[str] | None = None,
+) -> bytes:
     """Return a file's content. The constant becomes a column, as solvers differ on its sign."""
-    form = model_format(path)
-    listing, lines = _listing(model, matrix or read_model(model, Clock()), form), []
+    form, row_names = model_format(path), row_names or [each.name for each in model.constrs]
+    listing, lines = _listing(model, matrix or read_model(model, Clock()), row_names, form), []
     if listing.constant:
         name = fresh("constant", set(listing.columns))
         listing.columns[name] = Column(listing.constant, 1.0, 1.0)
@@ -62,7 +67,7 @@ def rendered(model: mip.Model, path: str | os.PathLike[str], matrix: Matrix | No
     return gzip.compress(content, mtime=0) if os.fspath(path).lower().endswith(".gz") else content
 
 
-def _listing(model: mip.Model, matrix: Matrix, form: str) -> Listing:
+def _listing(model: mip.Model, matrix: Matrix, row_names: list[str], form: str) -> Listing:
     """Return the model under legal names. Few solvers read a range row, so it becomes two."""
     names = _legal((each.name for each in model.vars), form)
     rows, whole = matrix.rows, matrix.integer
@@ -76,7 +81,7 @@ def _listing(model: mip.Model, matrix: Matrix, form: str) -> Listing:
     columns = map(Column, *(each.tolist() for each in (matrix.cost, lower, upper, whole)))
     listing = Listing(model.sense == mip.MAXIMIZE, matrix.offset)
     listing.columns.update(zip(names, columns, strict=True))
-    given = [each.name for each in model.constrs] + [""] * (len(rows) - model.num_rows)
+    given = row_names + [""] * (len(rows) - len(row_names))
     entries = list(zip((names[j] for j in rows.index), rows.value.tolist(), strict=True))
     for k, own in enumerate(given):
         terms = dict(entries[rows.start[k] : rows.start[k + 1]])

@@ -1,17 +1,14 @@
 """A formulation or a model with its root cuts as an .lp or .mps file, for other solvers."""
 
 import os
-from dataclasses import replace
 from typing import Any
 
 from bandc._files import replacing
-from bandc.engine.backends import read_model
-from bandc.engine.clock import Clock
 from bandc.formats.model_writer import model_format, rendered
 from bandc.modelling.instance import Instance
 from bandc.problems.registry import problem_of
 from bandc.solving.request import Subject, validate
-from bandc.solving.roots import root_model
+from bandc.solving.roots import with_root_cuts
 
 
 def write_model(subject: Subject, path: str | os.PathLike[str], **options: Any) -> str | None:
@@ -23,13 +20,9 @@ def write_model(subject: Subject, path: str | os.PathLike[str], **options: Any) 
     if isinstance(subject, Instance) and options.get("formulation") is None:
         options["formulation"] = next(iter(_complete(subject)), None)
     request = validate(subject, True, **options)
-    model = root_model(subject, **options)
-    matrix = read_model(model, Clock())
-    if not isinstance(subject, Instance):  # the root's model is a copy of the rows and bounds alone
-        own = read_model(subject, Clock())
-        matrix = replace(matrix, sets=own.sets, semi_continuous=own.semi_continuous)
+    model, matrix, row_names = with_root_cuts(subject, **options)
     with replacing(path) as temporary:
-        temporary.write_bytes(rendered(model, path, matrix))
+        temporary.write_bytes(rendered(model, path, matrix, row_names))
     required = [str(each.name) for each in request.separators if each.required]
     return _relaxation_warning(subject, required) if required else None
 

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import mip
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.engine.root import Root, root_loop
+from bandc.engine.matrix import Matrix, Row, Rows
+from bandc.engine.root import root_loop
 from bandc.engine.search import Search
 from bandc.errors import InputError
 from bandc.modelling.builder import Model
@@ -19,7 +21,7 @@ from bandc.solving.model.from_model import ModelSource
 from bandc.solving.model.prepared import Prepared
 from bandc.solving.pipeline import solve_within
 from bandc.solving.request import Subject, validate
-from bandc.solving.result.tracing import user_cut
+from bandc.solving.result.tracing import UserCut, user_cut
 from bandc.solving.run import Run
 from bandc.solving.search import open_search
 from separators.arrays import Floats
@@ -68,42 +70,43 @@ def relaxation(instance: Instance, **options: Any) -> tuple[Model[Any], Floats]:
     return ready.model, root.solution.x * ready.search.scaling.unit
 
 
-def root_model(subject: Subject, **options: Any) -> mip.Model:
-    """Return the model with the cuts of the root loop as rows, named by their families."""
+def with_root_cuts(subject: Subject, **options: Any) -> tuple[mip.Model, Matrix, list[str]]:
+    """Return the model as it is, its arrays with the root's cuts as more rows, and the rows' names.
+
+    The arrays have all that python-mip cannot copy, such as ranges, lazy rows and ordered sets.
+    """
     prepared, search, *_ = unsearched(subject, options)
-    root = root_loop(search)
-    model = _copy(prepared) if isinstance(subject, mip.Model) else prepared.model
-    counts = Counter[str]()
-    for number in _cuts(search, root):
-        cut = user_cut(search, number)
-        counts[cut.family] += 1
+    model, matrix, cuts = prepared.model, prepared.matrix, _root_cuts(search)
+    lazy = [f"lazy_{k + 1}" for k in range(len(matrix.rows) - model.num_rows)]
+    names = [*(each.name for each in model.constrs), *lazy, *cuts]
+    rows = Rows.of(map(_row, cuts.values()))
+    return model, replace(matrix, rows=matrix.rows.followed_by(rows)), names
+
+
+def root_model(instance: Instance, **options: Any) -> mip.Model:
+    """Return a formulation as a python-mip model, with the root's cuts as rows."""
+    prepared, search, *_ = unsearched(instance, options)
+    model = prepared.model
+    for name, cut in _root_cuts(search).items():
         variables = [model.vars[column] for column in cut.columns]
-        row = mip.LinExpr(variables, cut.coefficients, -cut.rhs, cut.sense[0])
+        model.add_constr(mip.LinExpr(variables, cut.coefficients, -cut.rhs, cut.sense[0]), name)
+    return model
+
+
+def _row(cut: UserCut) -> Row:
+    """With its columns in the model's order."""
+    weights = dict(sorted(zip(cut.columns, cut.coefficients, strict=True)))
+    sides = (-np.inf, cut.rhs) if cut.sense == "<=" else (cut.rhs, np.inf)
+    return list(weights), list(weights.values()), *sides
+
+
+def _root_cuts(search: Search) -> dict[str, UserCut]:
+    """Run the root loop, and return its cuts, named by their families."""
+    root, pool = root_loop(search), search.pool
+    counts, cuts = Counter[str](), {}
+    for number in range(pool.model_rows, pool.count) if root is None else root.cuts.tolist():
+        cut = user_cut(search, number)
         name = "".join(each if each.isascii() and each.isalnum() else "_" for each in cut.family)
-        model.add_constr(row, f"{name}_{counts[cut.family]}")
-    return model
-
-
-def _cuts(search: Search, root: Root | None) -> list[int]:
-    pool = search.pool
-    return list(range(pool.model_rows, pool.count)) if root is None else root.cuts.tolist()
-
-
-def _copy(prepared: Prepared) -> mip.Model:
-    """python-mip's own copy loses range rows, lazy rows and a file's constant."""
-    source, matrix, rows = prepared.model, prepared.matrix, prepared.matrix.rows
-    model = mip.Model(source.name, source.sense, mip.CBC)
-    model.verbose = 0
-    for j, variable in enumerate(source.vars):
-        kind = mip.INTEGER if matrix.integer[j] else mip.CONTINUOUS
-        model.add_var(variable.name, matrix.lower[j], matrix.upper[j], matrix.cost[j], kind)
-    model.solver._objconst = matrix.offset  # The setter of `objective_const` does nothing with CBC.
-    for k, (lower, upper) in enumerate(zip(rows.lower, rows.upper, strict=True)):
-        entries = slice(rows.start[k], rows.start[k + 1])
-        variables = [model.vars[column] for column in rows.index[entries].tolist()]
-        name = source.constrs[k].name if k < source.num_rows else f"lazy_{k - source.num_rows + 1}"
-        sides = [("=", lower)] if lower == upper else [(">", lower), ("<", upper)]
-        for count, (sense, side) in enumerate(each for each in sides if np.isfinite(each[1])):
-            row = mip.LinExpr(variables, rows.value[entries].tolist(), -float(side), sense)
-            model.add_constr(row, name + "_upper" * count)
-    return model
+        counts[name] += 1
+        cuts[f"{name}_{counts[name]}"] = cut
+    return cuts

@@ -32,8 +32,7 @@ def test_the_model_that_sequences_leaves_has_none():
 
 def test_the_model_that_units_leaves_has_none(monkeypatch):
     monkeypatch.setattr(beam, "widest", lambda items: 1)
-    monkeypatch.setattr("bandc.problems.dlsp.search._FIRST_WIDTH", 1)
-    instance = bandc.generate("gicquel", items=6, periods=30, seed=1)
+    instance = bandc.generate("gicquel", items=10, periods=40, seed=1)
     assert_no_root(bandc.solve(instance, formulation="units", node_limit=0))
 
 

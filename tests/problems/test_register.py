@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,8 +23,7 @@ SOURCE = blocks(ROOT / "docs" / "own-problem.md")[0][1].partition("\ninstance = 
 
 
 @pytest.fixture
-def plugin(tmp_path, monkeypatch):
-    monkeypatch.setattr(registry, "_REGISTERED", {})
+def plugin(tmp_path, monkeypatch, own_problems):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "orders.py").write_text(SOURCE)
     return "orders.py"
@@ -67,14 +67,14 @@ def test_files_and_plots_know_it(problem):
     assert any(axes.patches or axes.collections for axes in figure.axes)
 
 
-def test_the_command_line_knows_it_through_a_plugin(problem, plugin, capsys):
-    bandc.write(drawn(1), "a.json")
-    best = cheapest(drawn(1))
-    registry._REGISTERED.clear()
+def test_the_command_line_knows_it_through_a_plugin(plugin, capsys):
+    fields = {"demand": [[4, 5, 6, 2], [0, 3, 8, 1]], "holding_cost": 1, "order_cost": 6}
+    Path("a.json").write_text(json.dumps({"problem": "orders", "most_orders": 1, **fields}))
     for first, status in (([], 2), (["--plugin", "absent.py"], 2), (["--plugin", plugin], 0)):
         with pytest.raises(SystemExit) as stop:
             main([*first, "solve", "a.json", "--json"])
         assert stop.value.code == status
+    best = cheapest(bandc.read("a.json"))
     assert json.loads(capsys.readouterr().out)["objective"] == pytest.approx(best)
 
 

@@ -8,7 +8,6 @@ import mip.gurobi
 import pytest
 
 import bandc
-from bandc.engine import backends
 from bandc.engine.engines import ENGINES
 from tests.engine.knapsacks import knapsack
 
@@ -84,9 +83,9 @@ def test_a_model_that_is_built_on_highs_has_its_optimum_and_its_settings():
 def test_what_gurobi_holds_beside_rows_is_refused(monkeypatch, attribute):
     """Gurobi needs a licence, so CBC answers for it, but for its counts of such things."""
     model, optimum = knapsack(3, items=8)
+    model.solver.__class__ = type("Solver", (type(model.solver),), {"__module__": "mip.gurobi"})
     model.solver.get_int_attr = lambda name: int(name == attribute)
     monkeypatch.setattr(mip, "gurobi", SimpleNamespace(GRBupdatemodel=lambda handle: 0))
-    monkeypatch.setitem(backends._READERS, "mip.cbc", backends._READERS["mip.gurobi"])
     if attribute is None:
         assert bandc.branch_and_cut(model, gap=0).objective == optimum
     else:

@@ -1,6 +1,7 @@
 """What a script sets on its python-mip model is honoured, overruled, or refused by name."""
 
 import math
+from types import SimpleNamespace
 
 import mip
 import numpy as np
@@ -154,7 +155,10 @@ def test_no_attribute_of_python_mip_is_overlooked():
     read_elsewhere = {"objective", "objective_const", "sense", "name", "start"}
     read_elsewhere |= {"cuts_generator", "lazy_constrs_generator"}
     reporting = {"verbose", "store_search_progress_log", "round_int_vars", "sol_pool_size"}
-    assert settable - read_elsewhere - reporting == {*model_options._MET, *model_options._OPTIONS}
+    names, model = settable - read_elsewhere - reporting, covering()
+    usual = {name: getattr(model, name) for name in names}
+    for name in names:
+        assert model_options.options_set_on(SimpleNamespace(**usual | {name: 5})) == [name]
 
 
 @pytest.mark.parametrize("solver", [mip.CBC, mip.HIGHS])

@@ -7,9 +7,10 @@ import pytest
 import bandc
 from bandc.engine import clock
 from bandc.engine.engines import ENGINES
-from bandc.solving.result import log
 
-LIMIT = 1000.0
+LIMIT = 1e9
+TICK = 0.125
+"""Seconds between two readings of the clock: enough for every step to be reported."""
 
 
 @pytest.fixture
@@ -21,14 +22,13 @@ def late(monkeypatch):
 
         def on_progress(progress):
             history.append(progress)
-            now.seconds = 0.9 * LIMIT if moment(history) else now.seconds
+            now.seconds = max(now.seconds, 0.9 * LIMIT * moment(history))
 
         def perf_counter():
-            now.seconds += 1e-6
+            now.seconds += TICK
             return now.seconds
 
         monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=perf_counter))
-        monkeypatch.setattr(log, "_PAUSE", -LIMIT)
         return {"time_limit": LIMIT, "on_progress": on_progress}
 
     return options

@@ -82,7 +82,8 @@ class Request:
         """Make the separators: bandc's families from ``ours``, and the user's from ``theirs``."""
         attached: dict[str, Attached] = {}
         for each in self.separators:
-            made = self._attached(each, theirs if each.foreign and theirs is not None else ours)
+            users = each.foreign and not each.adapted and theirs is not None
+            made = self._attached(each, theirs if users else ours)
             if made.separator.name in attached:
                 raise InputError(f"two separators are named {made.separator.name!r}")
             attached[made.separator.name] = made

@@ -37,6 +37,8 @@ class Chosen:
     """Whether it is the user's own."""
     required: bool | None = False
     """None until a user's function or class has made it."""
+    adapted: bool = False
+    """Whether bandc makes it around the user's code, and so from what its own families get."""
 
 
 def choose_separators(given: Any, families: Mapping[str, Family]) -> tuple[Chosen, ...]:

@@ -1,13 +1,11 @@
 """A python-mip model's constraint generators, as separators that every engine can run."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mip
 import numpy as np
 
-from bandc.engine.backends import read_model
-from bandc.engine.clock import Clock
 from bandc.engine.family import Family
 from bandc.errors import InputError
 from bandc.solving.request.cut_choice import Chosen
@@ -21,23 +19,26 @@ CUTS, LAZY = "cuts_generator", "lazy_constrs_generator"
 def generators_of(model: mip.Model) -> list[Chosen]:
     """Return the generators that a model carries, named by their attributes."""
     return [
-        Chosen(name, Family(_maker(name)), named=name == CUTS, foreign=True, required=name == LAZY)
+        Chosen(
+            name,
+            Family(partial(_Generator, model, name)),
+            named=name == CUTS,
+            foreign=True,
+            required=name == LAZY,
+            adapted=True,
+        )
         for name in (CUTS, LAZY)
         if getattr(model, name) is not None
     ]
 
 
-def _maker(name: str) -> Callable[[mip.Model], "_Generator"]:
-    return lambda model: _Generator(model, name)
-
-
 class _Generator:
     """As in python-mip, cuts are asked for at fractional points, and lazy rows at whole ones."""
 
-    def __init__(self, model: mip.Model, name: str) -> None:
+    def __init__(self, model: mip.Model, name: str, read: Any) -> None:
         self.name, self.required = name, name == LAZY
         self._generator, self._seen = getattr(model, name), _NodeModel(model)
-        self._integers = np.flatnonzero(read_model(model, Clock()).integer)
+        self._integers = np.flatnonzero(read.matrix.integer[: model.num_cols])
 
     def separate(self, x: Floats, node: Node) -> list[mip.LinExpr]:
         seen, whole = self._seen, x[self._integers]
