@@ -1,7 +1,8 @@
 """One running solve: how it stands, and all that it records on the way."""
 
 import math
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -41,17 +42,14 @@ class Run:
         )
         self.fields: dict[str, Any] = {}
         """Those of the result that only some step knows."""
-        self.search: Search | None = None
+        self.nodes = 0
         self.warnings: list[str] = []
         self.phases: list[Phase] = []
         self.heuristics: dict[str, HeuristicStatistics] = {}
         self.history = History(clock, options.on_progress)
         self.log = Log(options.log)
         self._solutions = 0
-
-    @property
-    def nodes(self) -> int:
-        return 0 if self.search is None else self.search.nodes or 0
+        self._search: Search | None = None
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -60,6 +58,19 @@ class Run:
     def phase(self, name: str) -> AbstractContextManager[None]:
         """Record a step that comes before the search."""
         return recorded(name, self.clock, self.phases)
+
+    @contextmanager
+    def following(self, search: Search) -> Iterator[None]:
+        """Report a search's steps as they come, and take in its record however it ends."""
+        self._search = search
+        try:
+            yield
+        finally:
+            self._catch_up()
+            self._search = None
+            self.phases += search.phases
+            for warning in search.warnings:
+                self.warn(warning)
 
     def reported(self) -> tuple[float | None, float | None]:
         """The bound and the objective, in the user's sense."""
@@ -72,8 +83,7 @@ class Run:
         return objective if met else bound, objective
 
     def note(self, *, final: bool = False) -> None:
-        if self.search is not None:
-            self.log.steps(self.search.rounds, self.search.phases)
+        self._catch_up()
         progress = self.history.note(*self.reported(), self.nodes, final=final)
         if progress is not None:
             self.log.progress(progress, final=final)
@@ -99,6 +109,11 @@ class Run:
             f"the bound {bound:.10g} is beyond the objective {objective:.10g} of a checked "
             "solution, so a cut is invalid; pass that solution as debug_solution to find the cut"
         )
+
+    def _catch_up(self) -> None:
+        if (search := self._search) is not None:
+            self.nodes = search.nodes or 0
+            self.log.steps(search.rounds, search.phases)
 
     def _hear(self, better: Candidate | None) -> None:
         self.note()

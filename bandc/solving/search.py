@@ -24,25 +24,22 @@ def search_model(prepared: Prepared, request: Request, run: Run) -> None:
     prepared = prepared if request.bound_only else switched(prepared)
     search = open_search(prepared, request, run)
     try:
-        if request.bound_only:
-            root = root_loop(search, converge=True)
-            run.fields["x"] = None if root is None else root.solution.x * search.scaling.unit
-            return
-        _start(search, prepared)
-        if request.method == "exact":
-            engines.run(request.engine, search)
-        else:
-            METHODS[request.method](search, **request.method_settings)
+        with run.following(search):
+            if request.bound_only:
+                root = root_loop(search, converge=True)
+                run.fields["x"] = None if root is None else root.solution.x * search.scaling.unit
+                return
+            _start(search, prepared)
+            if request.method == "exact":
+                engines.run(request.engine, search)
+            else:
+                METHODS[request.method](search, **request.method_settings)
     finally:
-        run.log.steps(search.rounds, search.phases)
-        run.phases += search.phases
-        for warning in search.warnings:
-            run.warn(warning)
         run.fields |= _figures(search, prepared)
 
 
 def open_search(prepared: Prepared, request: Request, run: Run) -> Search:
-    """Return a search that reports to the run, with the known solution in place."""
+    """Return a search on the run's standing, with the known solution in place."""
     options = request.options
     controls = Controls(
         tolerance=options.tolerance,
@@ -61,7 +58,7 @@ def open_search(prepared: Prepared, request: Request, run: Run) -> Search:
         **prepared.hints,
     )
     run.standing.ceiling, matrix = prepared.ceiling, prepared.searched or prepared.matrix
-    run.search = search = Search(matrix, prepared.attached, run.clock, controls, run.standing)
+    search = Search(matrix, prepared.attached, run.clock, controls, run.standing)
     if (known := prepared.known) is not None:
         point = known.x / search.scaling.unit
         search.separation.known = point if known.error is None else search.complete(point)
