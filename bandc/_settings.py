@@ -11,10 +11,15 @@ from annotated_types import Ge, Gt, Le, Lt
 from bandc.errors import InputError, unknown
 
 Count = Annotated[int, Ge(1)]
+"""The type of a setting that is a whole number from 1."""
 Natural = Annotated[int, Ge(0)]
+"""The type of a setting that is a whole number from 0."""
 Positive = Annotated[float, Gt(0)]
+"""The type of a setting that is above 0."""
 NonNegative = Annotated[float, Ge(0)]
+"""The type of a setting that is 0 or more."""
 Share = Annotated[float, Gt(0), Le(1)]
+"""The type of a setting that is above 0 and at most 1."""
 Gap = Annotated[float, Ge(0), Lt(1)]
 MOST_THREADS = 256
 Threads = Annotated[int, Ge(1), Le(MOST_THREADS)]

@@ -22,8 +22,11 @@ class Context(Protocol):
     """
 
     clock: Clock
+    """Its ``check`` raises :class:`Stop` when the time is up. What was offered stands."""
     seed: int
+    """For every random choice."""
     gap: float
+    """The relative gap within which a plan counts as optimal."""
 
     @property
     def plan(self) -> Plan | None:
@@ -51,7 +54,7 @@ class Context(Protocol):
 
 
 class MethodFailedError(Exception):
-    """A heuristic method found no plan; the message says why."""
+    """Raised by a method or a stage that found no plan. A method's result has the message."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,9 @@ class Problem:
     """Everything that one problem brings. Only the first three parts are needed."""
 
     instance: type[Instance]
+    """A frozen dataclass, with the problem's name in ``problem``."""
     check: Callable[[Any, Plan], Check]
+    """Prices a plan and finds the rules that it breaks, without a solver."""
     formulations: Mapping[str, Formulation]
     """The default is the first that does not refuse the instance."""
     start: Callable[[Any, Context], object] = _no_plans
