@@ -129,5 +129,5 @@ class Completion:
 
 def _with_one_continuous(matrix: Matrix) -> Rows:
     rows = matrix.rows
-    continuous = np.bincount(rows.owners(), ~matrix.integer[rows.index], len(rows))
+    continuous = rows.sums(~matrix.integer[rows.index])
     return rows.take(np.flatnonzero(continuous == 1))

@@ -69,9 +69,20 @@ class Rows:
         """The row of each entry."""
         return np.repeat(np.arange(len(self)), np.diff(self.start))
 
+    def sums(self, by_entry: Floats | Bools) -> Floats:
+        """Add up a number for each entry, row by row."""
+        return np.bincount(self.owners(), by_entry, len(self)).astype(float, copy=False)
+
     def times(self, x: Floats) -> Floats:
         """``A x``."""
-        return np.bincount(self.owners(), self.value * x[self.index], len(self)).astype(float)
+        return self.sums(self.value * x[self.index])
+
+    def binding(self, lower: Floats, upper: Floats) -> tuple[Bools, Bools]:
+        """For the lower and the upper sides, whether a point within column bounds breaks them."""
+        ends = self.value * lower[self.index], self.value * upper[self.index]
+        least, most = self.sums(np.minimum(*ends)), self.sums(np.maximum(*ends))
+        slack = tolerances.PLAN_FEASIBILITY
+        return least < self.lower - slack, most > self.upper + slack
 
     def take(self, rows: Ints) -> "Rows":
         sizes = self.start[rows + 1] - self.start[rows]

@@ -97,6 +97,20 @@ class Pool:
         self._scanned = np.concatenate((self._scanned, woken))
         return numbers, fresh
 
+    def append(self, rows: Rows, size: Floats) -> Ints:
+        """Take rows that are scaled already and known to be new. Return their numbers.
+
+        The scan does not offer them.
+        """
+        self.reserve(len(rows), len(rows.index))
+        own, first, last = self.rows, self.count, self.count + len(rows)
+        own.start[first : last + 1] = own.start[first] + rows.start
+        entries, new = slice(own.start[first], own.start[last]), slice(first, last)
+        own.index[entries], own.value[entries] = rows.index, rows.value
+        own.lower[new], own.upper[new], self.size[new] = rows.lower, rows.upper, size
+        self.count = last
+        return np.arange(first, last)
+
     def violated(self, x: Floats, present: Ints, least: float, most: int | None) -> Ints:
         """Return stored cuts, other than those ``present``, that ``x`` violates."""
         if not len(self._scanned):

@@ -9,6 +9,7 @@ import numpy as np
 
 from bandc._settings import Count, Natural, Positive
 from bandc.engine.clock import Clock
+from bandc.engine.controls import Controls
 from bandc.engine.matrix import Matrix, Rows, Scaling, violates
 from bandc.engine.node_view import LpState, NodeView
 from bandc.engine.pool import Candidates, Pool
@@ -92,20 +93,19 @@ class Separation:
         matrix: Matrix,
         scaling: Scaling,
         clock: Clock,
-        label: Callable[[int], str],
-        own_columns: int | None = None,
-        tolerance: float = tolerances.VIOLATION,
+        controls: Controls,
     ) -> None:
-        self.attached, self.pool, self._tolerance = attached, pool, tolerance
+        self.attached, self.pool, self._controls = attached, pool, controls
         self.known: Floats | None = None
         self.incumbent: Floats | None = None
         self.trace: Recorder | None = None
         self.required = [each for each in attached if each.required]
         self.in_tree = any(each.settings and each.settings.where == "tree" for each in attached)
-        self._matrix, self._scaling, self._clock, self._label = matrix, scaling, clock, label
+        self._matrix, self._scaling, self._clock = matrix, scaling, clock
         self._position = {each: k for k, each in enumerate(attached)}
         self._with_node = {each for each in attached if takes_node(each.separator)}
         narrow = {each for each in attached if each.foreign} - self._with_node
+        own_columns = controls.own_columns
         self._seen = {each: slice(own_columns if each in narrow else None) for each in attached}
         self.roster = Roster(
             (k for k, each in enumerate(attached) if not (each.named or each.required)),
@@ -193,7 +193,8 @@ class Separation:
                 if strictly:
                     no_limit = np.full(len(cuts), np.inf)
                     rows = Rows(cuts.start, cuts.indices, cuts.coefficients, cuts.rhs, no_limit)
-                    violated |= violates(rows, place.x * self._scaling.unit, self._tolerance)
+                    x = place.x * self._scaling.unit
+                    violated |= violates(rows, x, self._controls.tolerance)
                 chosen = self.pool.choose(candidates, violated, most)
                 return self._store(each, candidates, chosen, place) if len(chosen) else _NONE
 
@@ -247,9 +248,9 @@ class Separation:
         if cuts.local is not None and at is not None:
             removing &= ~(cuts.local & ((known < at.lower) | (known > at.upper)).any())
         for k in np.flatnonzero(removing)[:1]:
-            cut = cuts[k]
+            cut, label = cuts[k], self._controls.label
             entries = zip(cut.indices.tolist(), cut.coefficients, strict=True)
-            terms = " ".join(f"{weight:+.10g} {self._label(j)}" for j, weight in entries) or "0"
+            terms = " ".join(f"{weight:+.10g} {label(j)}" for j, weight in entries) or "0"
             value = cut.coefficients @ (known * self._scaling.unit)[cut.indices]
             raise InvalidCutError(
                 f"separator {each.separator.name!r} returned a cut that removes {what}, "

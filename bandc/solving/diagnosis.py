@@ -8,7 +8,7 @@ import numpy as np
 
 from bandc.engine import engines
 from bandc.engine.clock import Clock, Stop
-from bandc.engine.search import at_face_value
+from bandc.engine.controls import at_face_value
 from bandc.modelling.builder import Builder
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan

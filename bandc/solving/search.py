@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from bandc.engine import engines
+from bandc.engine.controls import Controls
 from bandc.engine.root import root_loop
-from bandc.engine.search import Controls, Search
+from bandc.engine.search import Search
 from bandc.errors import InputError
 from bandc.solving.methods import METHODS
 from bandc.solving.model.prepared import Prepared

@@ -1,6 +1,7 @@
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.engine.controls import Controls
 from bandc.engine.matrix import Matrix, Rows, Scaling
 from bandc.engine.pool import Pool
 from bandc.engine.separation import Attached, Separation, SeparatorSettings
@@ -24,7 +25,11 @@ def separation(*cuts, **settings):
     attached = Attached(Given(*cuts), SeparatorSettings(**settings), False)
     matrix = Matrix(np.ones(3), 0.0, np.zeros(3), np.full(3, 9.0), np.zeros(3, bool), pool.rows)
     scaling = Scaling(np.ones(3), 1.0, np.empty(0))
-    return Separation([attached], pool, matrix, scaling, Clock(), str), pool, attached.statistics
+    return (
+        Separation([attached], pool, matrix, scaling, Clock(), Controls()),
+        pool,
+        attached.statistics,
+    )
 
 
 def test_one_cut_in_many_spellings_is_stored_once():

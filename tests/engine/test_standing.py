@@ -7,8 +7,9 @@ import pytest
 
 from bandc.engine import engines, tree
 from bandc.engine.clock import Clock
+from bandc.engine.controls import Controls
 from bandc.engine.matrix import Matrix, Rows
-from bandc.engine.search import Controls, Search
+from bandc.engine.search import Search
 from bandc.engine.standing import Candidate, Standing
 
 

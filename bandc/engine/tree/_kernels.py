@@ -99,28 +99,6 @@ def narrow(changes: Floats, lower: Floats, upper: Floats) -> None:
 
 
 @light_kernel
-def project(
-    rows: RowArrays, chosen: Ints, position: Ints, fixed: Floats, into: RowArrays, first: int
-) -> None:
-    """Copy rows to those from ``first`` on, with the columns in their new ``position``.
-
-    A column whose position is negative moves into the sides, at its ``fixed`` value.
-    """
-    start, index, value = rows.start, rows.column, rows.value
-    for k in range(len(chosen)):
-        row, filled, shift = chosen[k], into.start[first + k], 0.0
-        for e in range(start[row], start[row + 1]):
-            if position[index[e]] < 0:
-                shift += value[e] * fixed[index[e]]
-            else:
-                into.column[filled], into.value[filled] = position[index[e]], value[e]
-                filled += 1
-        into.start[first + k + 1] = filled
-        into.lower[first + k] = rows.lower[row] - shift
-        into.upper[first + k] = rows.upper[row] - shift
-
-
-@light_kernel
 def spread(start: Ints, index: Ints, length: Floats, distance: Floats) -> None:
     """Lower the columns' distances along the rows. A step into or out of a row has the ``length``
     of its entry."""

@@ -1,15 +1,17 @@
 """Reliability branching (Achterberg, Koch and Martin 2005)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from bandc.engine.columns import ColumnMap
 from bandc.engine.lp.protocol import Lp, Solution
 from bandc.engine.tree._kernels import DOWN, UP, score
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.nodes import Branch
-from bandc.engine.tree.reduced import ReducedLp
 from separators.arrays import Ints
 
 _CANDIDATES = 12
@@ -45,14 +47,28 @@ def branches(column: int, value: float) -> tuple[Branch, Branch]:
 
 
 class PseudoCosts:
-    """The mean rise of the bound per unit that a column was moved, down and up."""
+    """The mean rise of the bound per unit that a column was moved, down and up.
 
-    def __init__(self, columns: int, *, rough: bool = False) -> None:
-        self.rough = self if rough else PseudoCosts(columns, rough=True)
-        """Those of the heuristics' trees, where gains are larger since so much is fixed. They learn
-        from the main tree, but not the other way round."""
+    A ``listener`` hears of every observation.
+    """
+
+    def __init__(
+        self, columns: int, listener: Callable[[Branch, float], None] | None = None
+    ) -> None:
         self._total, self._count = np.zeros((2, columns)), np.zeros((2, columns))
         self._sum, self._observations = 0.0, 0
+        self._listener = listener
+
+    def down(self, columns: ColumnMap) -> "PseudoCosts":
+        """Return those of a smaller model. These go on learning what it observes."""
+
+        def observe(branch: Branch, gain: float) -> None:
+            self.observe(branch._replace(column=columns.kept[branch.column]), gain)
+
+        costs = PseudoCosts(0, observe)
+        costs._total, costs._count = columns.down(self._total), columns.down(self._count)
+        costs._sum, costs._observations = self._sum, self._observations
+        return costs
 
     def observe(self, branch: Branch, gain: float) -> None:
         if branch.distance > _LEAST_MOVE and math.isfinite(gain):
@@ -61,12 +77,12 @@ class PseudoCosts:
             self._count[int(branch.up), branch.column] += 1
             self._sum += rate
             self._observations += 1
-            if self.rough is not self:
-                self.rough.observe(branch, gain)
+            if self._listener is not None:
+                self._listener(branch, gain)
 
     def choose(
         self,
-        lp: Lp | ReducedLp,
+        lp: Lp,
         solution: Solution,
         candidates: Ints,
         domain: Domain,
@@ -95,7 +111,7 @@ class PseudoCosts:
         return Choice(int(candidates[best]), gains[DOWN, best], gains[UP, best], probed)
 
     def _probe(
-        self, lp: Lp | ReducedLp, solution: Solution, column: int, domain: Domain, cutoff: float
+        self, lp: Lp, solution: Solution, column: int, domain: Domain, cutoff: float
     ) -> Choice:
         gains = [0.0, 0.0]
         for branch in branches(column, solution.x[column]):
@@ -106,3 +122,24 @@ class PseudoCosts:
             if gains[branch.up] == math.inf:
                 break
         return Choice(column, gains[DOWN], gains[UP])
+
+
+class Experience(NamedTuple):
+    """The pseudo-costs of a tree, and the ``rough`` ones of its sub-searches.
+
+    Gains are larger there, since so much is fixed. So they learn from the tree, but not the other
+    way round.
+    """
+
+    own: PseudoCosts
+    rough: PseudoCosts
+
+    @staticmethod
+    def of(columns: int) -> "Experience":
+        rough = PseudoCosts(columns)
+        return Experience(PseudoCosts(columns, rough.observe), rough)
+
+    def down(self, columns: ColumnMap) -> "Experience":
+        """Return that of a sub-search, where all are rough."""
+        rough = self.rough.down(columns)
+        return Experience(rough, rough)

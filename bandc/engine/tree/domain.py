@@ -7,8 +7,8 @@ import numpy as np
 from bandc.engine._bound_kernels import LOWER, UPPER, fix_by_reduced_cost, propagate_changes
 from bandc.engine.lp.protocol import Solution
 from bandc.engine.matrix import ColumnArrays, Gates, Matrix, RowArrays, Rows
+from bandc.engine.reduction import Reduction
 from bandc.engine.tree.nodes import Branch
-from separators import tolerances
 from separators.arrays import Bools, Floats, Ints
 
 
@@ -25,14 +25,14 @@ class Incidence:
     gates: Gates | None
 
     @staticmethod
-    def of(matrix: Matrix) -> "Incidence":
+    def of(matrix: Matrix, decides: Bools) -> "Incidence":
         rows, order = matrix.rows, np.argsort(matrix.rows.index, kind="stable")
         start = np.searchsorted(rows.index[order], np.arange(len(matrix.cost) + 1))
         return Incidence(
             rows.arrays,
             ColumnArrays(start, rows.owners()[order], rows.value[order]),
             matrix.integer,
-            matrix.integer & ~_counts(matrix),
+            matrix.integer & decides,
             matrix.gates,
         )
 
@@ -41,7 +41,7 @@ def _counts(matrix: Matrix) -> Bools:
     """The costless general integers that occur only in equations of integers, beside binaries."""
     rows, owners = matrix.rows, matrix.rows.owners()
     binary = matrix.integer & (matrix.upper - matrix.lower <= 1)
-    counting = (rows.lower == rows.upper) & (row_sums(rows, ~matrix.integer[rows.index]) == 0)
+    counting = (rows.lower == rows.upper) & (rows.sums(~matrix.integer[rows.index]) == 0)
     counts = matrix.integer & ~binary & (matrix.cost == 0) & binary.any()
     counts[rows.index[~counting[owners]]] = False
     return counts
@@ -62,7 +62,15 @@ class Domain:
         """Return the model's own bounds, of which nothing has been followed up yet."""
         infinite = np.full(len(matrix.cost), np.inf)
         bounds = np.array([matrix.lower, matrix.upper, -infinite, infinite])
-        return Domain(Incidence.of(matrix), bounds, propagates)
+        return Domain(Incidence.of(matrix, ~_counts(matrix)), bounds, propagates)
+
+    def down(self, reduction: Reduction) -> "Domain":
+        """Return the domain of the model that this one was reduced to, with all that it implies."""
+        matrix, columns = reduction.matrix, reduction.columns
+        bounds = columns.down(self.bounds)
+        bounds[LOWER], bounds[UPPER] = matrix.lower, matrix.upper
+        incidence = Incidence.of(matrix, columns.down(self.incidence.decides))
+        return Domain(incidence, bounds, self._propagates)
 
     def copy(self) -> "Domain":
         return Domain(self.incidence, self.bounds.copy(), self._propagates)
@@ -109,18 +117,6 @@ class Domain:
         """Count, for each column, the rows that a step down and a step up could break."""
         rows, width = Rows(*self.incidence.rows), len(self.lower)
         owners, positive = rows.owners(), rows.value > 0
-        below, above = (side[owners] for side in binding_sides(rows, self.lower, self.upper))
+        below, above = (side[owners] for side in rows.binding(self.lower, self.upper))
         down, up = np.where(positive, below, above), np.where(positive, above, below)
         return np.bincount(rows.index[down], None, width), np.bincount(rows.index[up], None, width)
-
-
-def binding_sides(rows: Rows, lower: Floats, upper: Floats) -> tuple[Bools, Bools]:
-    """Return, for the rows' lower and upper sides, whether a point within the bounds breaks it."""
-    ends = rows.value * lower[rows.index], rows.value * upper[rows.index]
-    least, most = row_sums(rows, np.minimum(*ends)), row_sums(rows, np.maximum(*ends))
-    slack = tolerances.PLAN_FEASIBILITY
-    return least < rows.lower - slack, most > rows.upper + slack
-
-
-def row_sums(rows: Rows, entries: Floats | Bools) -> Floats:
-    return np.bincount(rows.owners(), entries, len(rows)).astype(float, copy=False)

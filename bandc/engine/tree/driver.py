@@ -12,7 +12,7 @@ from bandc.engine.lp.highs import HighsLp
 from bandc.engine.root import Root
 from bandc.engine.search import Search
 from bandc.engine.statistics import Phase
-from bandc.engine.tree.branching import PseudoCosts
+from bandc.engine.tree.branching import Experience
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.heuristics import Heuristics
 from bandc.engine.tree.nodes import Node, OpenNodes
@@ -31,11 +31,11 @@ def run(search: Search, root: Root) -> None:
 def windows_of(search: Search, root: Root) -> Windows:
     """Return the heuristics that go window by window, below the root."""
     domain = Domain.of(search.matrix, propagates=search.controls.settings.propagation)
-    costs = PseudoCosts(len(search.matrix.cost))
+    costs = Experience.of(len(search.matrix.cost))
     return Windows(_worker(search, root, costs, domain), domain)
 
 
-def _worker(search: Search, root: Root, costs: PseudoCosts, domain: Domain) -> Worker:
+def _worker(search: Search, root: Root, costs: Experience, domain: Domain) -> Worker:
     lp = make_lp(search.matrix, search.pool, search.clock, search.controls.settings.lp)
     return Worker(search, lp, costs, domain, root.basis)
 
@@ -45,10 +45,10 @@ class _Driver:
         self._search, self._root = search, root
         self._began, self._earlier = search.clock.elapsed, search.nodes or 0
         self._settings: TreeSettings = search.controls.settings
-        self._costs = PseudoCosts(len(search.matrix.cost))
+        self._costs = Experience.of(len(search.matrix.cost))
         self._domain = Domain.of(search.matrix, propagates=self._settings.propagation)
         domain = self._domain.copy()
-        top = Node(root.solution.bound if domain.propagate() else math.inf)
+        top = Node(root.solution.bound if domain.propagate() else math.inf, separated=True)
         endless = bool(np.isinf(domain.upper - domain.lower)[search.integers].any())
         key = None if search.controls.node_selector is None else self._key
         queue = OpenNodes(key, endless=endless)

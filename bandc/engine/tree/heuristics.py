@@ -230,8 +230,10 @@ class Heuristics:
         order = np.argsort(kind.remoteness()[columns], kind="stable")
         fixed = np.sort(columns[order[round(kind.free) :]])
         key = hash((tuple(fixed.tolist()), cutoff, round(math.log2(kind.nodes))))
-        domain, worker.careful = holding(tree.domain, fixed, best), kind.careful
-        nodes = 0 if key in self._tried else search_within(worker, domain, _of(kind.nodes))
+        nodes: int | None = 0
+        if key not in self._tried:
+            domain = holding(tree.domain, fixed, best)
+            nodes = search_within(worker, domain, _of(kind.nodes), careful=kind.careful)
         self._tried.add(key)
         if search.cutoff < cutoff:
             return

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bandc.engine.search import Search
+from bandc.engine.lp.choice import make_lp
+from bandc.engine.reduction import reduced
+from bandc.engine.scope import Scope
+from bandc.engine.subsearch import SubSearch
 from bandc.engine.tree import diving
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.nodes import Node
-from bandc.engine.tree.reduced import ReducedLp
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.worker import Worker
 from separators import tolerances
@@ -22,24 +24,40 @@ _LEAST_PIVOT = 0.7
 
 
 def search_within(
-    worker: Worker, domain: Domain, nodes: Callable[[], float], search: Search | None = None
+    worker: Worker,
+    domain: Domain,
+    nodes: Callable[[], float],
+    outer: Scope | None = None,
+    *,
+    careful: bool = False,
 ) -> int | None:
     """Search a domain in at most ``nodes()`` nodes. Return how many finished it; None if none did.
 
-    Solutions go to ``search``, which is by default the worker's. The work is charged to the worker.
+    Solutions go to ``outer``, by default the worker's search. The work is charged to the worker.
+    Once there is a solution, only a ``careful`` search probes.
     """
-    search = search or worker.search
+    outer, settings = outer or worker.search, worker.settings
     worker.charge(_BUILDING_WORK)
-    if not (domain.propagate() and _fix_dominated(search, domain)):
+    if not (domain.propagate() and _fix_dominated(outer, domain)):
         return 0
-    lp = ReducedLp(search, domain, worker.top, worker.settings.lp, lasting=worker.lasting)
-    helper, tree = worker.assistant(search, lp), Tree(Node(-np.inf), domain, GAP, deep_share=1.0)
-    if worker.settings.diving and search.x is None:
-        helper.domain = domain.copy()
-        diving.dive(helper, diving.upward)
-    tree.explore(helper, lambda *_: tree.nodes < nodes() and not search.closed)
-    worker.charge(helper.work * max(lp.size, _LEAST_PIVOT))
-    return tree.nodes if tree.bound >= search.within(GAP) else None
+    reduction = reduced(outer.matrix, domain.lower, domain.upper)
+    search, domain = SubSearch(outer, reduction, GAP), domain.down(reduction)
+    lp = make_lp(search.matrix, search.pool, search.clock, settings.lp, lasting=worker.lasting)
+    lp.restore(top := search.inherit(worker.top, worker.search.matrix.integer))
+    inner = Worker(search, lp, worker.costs.down(reduction.columns), domain, top)
+    tree = Tree(Node(-np.inf), domain, GAP, deep_share=1.0)
+
+    def proceed(*_: object) -> bool:
+        search.catch_up()
+        if settings.reliability is None:
+            inner.reliability = int(careful or outer.x is None)
+        return tree.nodes < nodes() and not outer.closed
+
+    if settings.diving and outer.x is None:
+        diving.dive(inner, diving.upward)
+    tree.explore(inner, proceed)
+    worker.charge(inner.work * max(_rows(inner) / max(_rows(worker), 1), _LEAST_PIVOT))
+    return tree.nodes if tree.bound >= search.target else None
 
 
 def holding(domain: Domain, columns: Ints, x: Floats) -> Domain:
@@ -61,7 +79,11 @@ def boxed(domain: Domain, columns: Ints, x: Floats, radius: float) -> Domain:
     return domain
 
 
-def _fix_dominated(search: Search, domain: Domain) -> bool:
+def _rows(worker: Worker) -> int:
+    return len(worker.search.matrix.rows) + len(worker.top.cuts)
+
+
+def _fix_dominated(search: Scope, domain: Domain) -> bool:
     """Fix each integer column at a bound towards which neither its cost nor a row holds it back."""
     if search.separation.required:
         return True

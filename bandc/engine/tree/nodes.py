@@ -53,6 +53,8 @@ class Node:
     number: int | None = None
     """Its own, once it has been begun."""
     open: bool = True
+    separated: bool = False
+    """Whether it has had its rounds of cuts already, as the root has in the root loop."""
 
     def tighten(self, lower: Floats, upper: Floats) -> None:
         """Apply the bounds of the ancestors, without the node's own branching."""

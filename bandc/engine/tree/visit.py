@@ -22,8 +22,6 @@ _PROOFS = 30
 """The most bounds that probes tighten at one node; on unbounded columns they may never end."""
 _BLIND_SPLITS = 1000
 """The most nodes that a worker splits without an LP point."""
-_FIRST_ROUNDS = 2
-"""Of cuts, at the top of a heuristic's tree."""
 _NONE = np.empty(0, np.int64)
 
 
@@ -107,14 +105,13 @@ class Visit:
         """At a fractional point worth the effort, add a round of cuts. Return whether any came."""
         if not len(self._candidates) or self._is_within_gap() or self._is_put_off():
             return False
-        worker, separation, round_ = self._worker, self._search.separation, self._rounds
-        x, depth = worker.solution.x, self._node.depth
+        worker, node, round_ = self._worker, self._node, self._rounds
         self._rounds += 1
-        if depth:
-            at = worker.state(self._number)
-            return worker.add(separation.tighten(x, worker.lp.cuts, depth, round_, at))
-        fresh = not worker.proves and round_ < _FIRST_ROUNDS
-        return fresh and worker.add(separation.tighten(x, worker.lp.cuts, 1, 0))
+        if node.separated:
+            return False
+        x, at = worker.solution.x, worker.state(self._number)
+        cuts = self._search.separation.tighten(x, worker.lp.cuts, node.depth, round_, at)
+        return worker.add(cuts)
 
     def _conclude(self) -> Solved | None:
         """Return what the LP makes of the node; None if that is left to branching."""
@@ -151,7 +148,7 @@ class Visit:
     def _observe(self) -> None:
         if self._unobserved is not None:
             reached = min(self._worker.solution.bound, self._search.cutoff)
-            self._worker.costs.observe(self._unobserved, reached - self._node.parent_bound)
+            self._worker.costs.own.observe(self._unobserved, reached - self._node.parent_bound)
             self._unobserved = None
 
     def _is_within_gap(self) -> bool:
@@ -170,15 +167,13 @@ class Visit:
         if worker.solution.outcome is Outcome.OPTIMAL:
             worker.lp.drop_slack(_PATIENCE)
             basis = worker.lp.basis()
-        depth, own = node.depth + 1, worker.solution.bound
+        bound, depth, own = self._bound, node.depth + 1, worker.solution.bound
         since, parent = (
             (self._inherited, node.changes) if depth % _CHAIN else (worker.outermost, None)
         )
         changes = Changes(differences(self._domain.bounds, since, self._search.integers), parent)
-        children = [
-            Node(self._bound, depth, changes, way, basis, own, self._number) for way in order
-        ]
-        return Solved("branched", self._bound, tuple(children))
+        children = (Node(bound, depth, changes, way, basis, own, self._number) for way in order)
+        return Solved("branched", bound, tuple(children))
 
     def _settle(self) -> Solved:
         """Deal with a node whose LP failed, or whose integer point was not worth its bound.
@@ -192,8 +187,6 @@ class Visit:
             switch = gates.leaking(worker.point, domain.lower, domain.upper)
             if switch is not None:
                 return self._split(*sides(domain, worker.point, switch))
-        if not worker.proves:
-            return Solved("unresolved", self._bound)
         strict = worker.solve_strictly()
         self._bound = max(self._bound, strict.bound)
         if strict.outcome is Outcome.CUT_OFF:
@@ -223,13 +216,13 @@ class Visit:
 
     def _record(self, solved: Solved) -> None:
         trace, node, solution = self._search.trace, self._node, self._worker.solution
-        if trace is None or not self._worker.proves:
+        if trace is None:
             return
         if solution.outcome is Outcome.OPTIMAL:
             trace.tight(solution.cuts, solution.x)
-        branch = node.branch
-        way = (None, None, None) if branch is None else (branch.column, branch.up, branch.value)
-        trace.node(self._number, node.parent, node.depth, *way, solved.bound, solved.outcome)
+        column, up, value, _ = node.branch or (None, None, None, None)
+        bound, outcome = solved.bound, solved.outcome
+        trace.node(self._number, node.parent, node.depth, column, up, value, bound, outcome)
 
 
 def _middle(lower: Floats, upper: Floats) -> Floats:

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bandc.engine.search import Search
-from bandc.engine.standing import Candidate, Standing
+from bandc.engine.subsearch import Relaxation
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.neighbourhoods import holding, search_within
 from bandc.engine.tree.worker import Worker
@@ -56,7 +55,7 @@ class Windows:
         self, whole: Bools, fixed: list[tuple[Bools, Floats]], nodes: int, most: float
     ) -> Floats | None:
         """Return a good point in which only some integer columns need be whole; None if none."""
-        domain, part = self._domain.copy(), _Relaxed(self._search, whole)
+        domain, part = self._domain.copy(), Relaxation(self._search, whole)
         for columns, x in fixed:
             domain = holding(domain, np.flatnonzero(part.matrix.integer & columns), x)
         search_within(self._worker, domain, lambda: most if part.x is None else nodes, part)
@@ -75,27 +74,3 @@ class Windows:
         step = max(width // 2, 1)
         for first in range(0, max(periods - width, 0) + step, step):
             yield period < first, (period >= first) & (period < first + width)
-
-
-class _Relaxed(Search):
-    """A view of a search in which fewer columns are integer, with an incumbent of its own."""
-
-    def __init__(self, search: Search, whole: Bools) -> None:
-        vars(self).update(vars(search))
-        self.integers = np.flatnonzero(search.matrix.integer & whole)
-        outer, self.x, self._step = search.standing, None, 0.0
-        self.standing = Standing(gap=outer.gap, absolute_gap=outer.absolute_gap)
-        self.standing.prove(outer.model_bound)
-
-    def rounded(self, x: Floats) -> Floats:
-        point = x.copy()
-        point[self.integers] = np.rint(x[self.integers])
-        return point
-
-    def submit(self, x: Floats) -> bool:
-        objective = float(self.matrix.cost @ x) + self.matrix.offset
-        better = objective < self.cutoff
-        if better:
-            self.x = x.copy()
-            self.standing.keep(Candidate(objective * self._money))
-        return better

@@ -1,18 +1,15 @@
 """One thread's LP and bounds, with the moves that nodes and dives are made of."""
 
-import copy
-
 import numpy as np
 
 from bandc.engine.lp.highs import HighsLp
 from bandc.engine.lp.protocol import Basis, Lp, Outcome, Solution
 from bandc.engine.node_view import LpState
-from bandc.engine.search import Search
+from bandc.engine.scope import Scope
 from bandc.engine.tree._kernels import fractional, round_costless
-from bandc.engine.tree.branching import Choice, PseudoCosts
+from bandc.engine.tree.branching import Choice, Experience
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.nodes import Node
-from bandc.engine.tree.reduced import ReducedLp
 from bandc.engine.tree.settings import TreeSettings
 from bandc.engine.tree.views import BranchingView
 from bandc.errors import InputError
@@ -37,18 +34,16 @@ class Worker:
     """
 
     def __init__(
-        self, search: Search, lp: Lp, costs: PseudoCosts, domain: Domain, top: Basis
+        self, search: Scope, lp: Lp, costs: Experience, domain: Domain, top: Basis
     ) -> None:
         self.search, self.costs, self.domain, self.top = search, costs, domain.copy(), top
-        self.lp: Lp | ReducedLp = lp
+        self.lp = lp
         self.settings: TreeSettings = search.controls.settings
         self.solution = UNSOLVED
         self.point = self.solution.x
         """The solution's point, with the columns rounded that can be at no cost."""
-        self.proves = True
-        """Whether it works on the main tree, and not for a heuristic."""
-        self.careful = False
-        """Whether the trees of its heuristics probe, although there is a solution."""
+        self.reliability = self.settings.reliability
+        """How often a column is probed. With None, that follows the probes' share of the work."""
         self.outermost = domain.bounds.copy()
         """The bounds that hold at every node."""
         self.ranges = domain.upper - domain.lower
@@ -77,17 +72,10 @@ class Worker:
     def charge(self, work: float) -> None:
         self._other_work += work
 
-    def use(self, lp: Lp | ReducedLp) -> None:
+    def use(self, lp: Lp) -> None:
         """Go on with another LP solver, from the next node that it moves to."""
         self.charge(self.lp.pivots - lp.pivots)
         self.lp = lp
-
-    def assistant(self, search: Search, lp: ReducedLp) -> "Worker":
-        """Return a worker for a heuristic's tree."""
-        helper = copy.copy(self)
-        helper.search, helper.lp, helper.top, helper.proves = search, lp, lp.basis(), False
-        helper._other_work, helper.costs = 0.0, self.costs.rough
-        return helper
 
     def move_to(self, node: Node, domain: Domain) -> None:
         """Prepare for a node that is no child of the last one, within the tree's domain."""
@@ -105,7 +93,7 @@ class Worker:
         """Return the columns that keep the solution from being an integer point."""
         self.point = self.solution.x
         candidates = fractional(self.point, self.search.integers)
-        if self._costless is None or (self.proves and self.search.controls.branching is not None):
+        if self._costless is None or self.search.controls.branching is not None:
             return candidates
         self.point, model = self.point.copy(), self.domain.incidence
         return round_costless(model.rows, model.columns, self._costless, candidates, self.point)
@@ -124,10 +112,8 @@ class Worker:
         cuts = self.search.separation.enforce(self.search.rounded(self.point), at, depth)
         return self.add(np.setdiff1d(cuts, self.lp.cuts) if len(cuts) else cuts)
 
-    def state(self, number: int) -> LpState | None:
-        """The LP as separators see it. That of a heuristic is not shown, so its cuts are global."""
-        if isinstance(self.lp, ReducedLp):
-            return None
+    def state(self, number: int) -> LpState:
+        """The LP as separators see it."""
         return LpState(self.lp, self.solution, self.domain.lower, self.domain.upper, number)
 
     def add(self, cuts: Ints) -> bool:
@@ -140,9 +126,9 @@ class Worker:
         """Return the candidate to branch on, by the user's rule or else by pseudo-costs."""
         search, solution, domain = self.search, self.solution, self.domain
         rule = search.controls.branching
-        if rule is None or not self.proves:
+        if rule is None:
             candidates, before = self.foremost(candidates), self.work
-            choice = self.costs.choose(
+            choice = self.costs.own.choose(
                 self.lp, solution, candidates, domain, search.threshold, self._reliability()
             )
             self.charge(_PROBING_WORK * choice.probed)
@@ -156,10 +142,8 @@ class Worker:
         return Choice(int(column), 0.0, 0.0)
 
     def _reliability(self) -> int:
-        if self.settings.reliability is not None:
-            return self.settings.reliability
-        if not self.proves:
-            return int(self.careful or self.search.x is None)
+        if self.reliability is not None:
+            return self.reliability
         return _RELIABLE if self._probing < _PROBING_SHARE * self.nodes_work else 1
 
     def solve_strictly(self) -> Solution:
