@@ -1,13 +1,15 @@
 """The steps before the model on long horizons: still exact, about linear, and able to stop."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
 import bandc
 from bandc.engine.clock import Clock, Stop
-from bandc.problems.clsd import _sizing_kernels
-from bandc.problems.clsd.annealing import _data, _sizes
-from bandc.problems.clsp import dynamic_program
+from bandc.problems.clsd._sizing_kernels import Data, Sizes, size_lots
+from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.shared.by_item import lots
 from separators.deadline import deadline_check
 from tests.counting import lines_run
@@ -15,17 +17,17 @@ from tests.counting import lines_run
 PERIODS = 60
 
 
-def drawn(seed):
+def drawn(seed, copies=1):
     random, shape = np.random.default_rng(seed), (2, PERIODS)
-    late = {"backlog_cost": random.integers(0, 4, shape), "final_backlog": seed % 3 == 2}
-    return bandc.instance(
-        "clsp",
-        demand=random.integers(0, 9, shape) * (random.random(shape) < 0.7),
-        holding_cost=random.integers(0, 3, shape),
-        unit_cost=random.integers(0, 6, shape),
-        setup_cost=random.integers(0, 200, shape),
-        **late if seed % 3 else {},
-    )
+    late = {"backlog_cost": random.integers(0, 4, shape)}
+    arrays = {
+        "demand": random.integers(0, 9, shape) * (random.random(shape) < 0.7),
+        "holding_cost": random.integers(0, 3, shape),
+        "unit_cost": random.integers(0, 6, shape),
+        "setup_cost": random.integers(0, 200, shape),
+    } | (late if seed % 3 else {})
+    copied = {name: np.tile(each, (copies, 1)) for name, each in arrays.items()}
+    return bandc.instance("clsp", **copied, final_backlog=seed % 3 == 2)
 
 
 def optimum(instance):
@@ -52,12 +54,36 @@ def cheapest(instance):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_neither_pruning_nor_pausing_changes_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(dynamic_program, "_PRUNING", 1 + seed % 4)
-    monkeypatch.setattr(lots, "_BETWEEN_PAUSES", 1 + seed)
+def test_neither_pruning_nor_pausing_changes_the_optimum(seed):
+    """Eight copies start as plain Python and end compiled. A thousand take several pauses."""
     instance = drawn(seed)
     result = bandc.solve(instance, method="wagner-whitin")
     assert [result.objective, result.bound, cheapest(instance)] == [optimum(instance)] * 3
+    alone = uncapacitated(instance, Clock())[0]
+    for copies in (8, 1000):
+        found, cost = uncapacitated(drawn(seed, copies), Clock())
+        assert cost == copies * result.objective
+        assert np.array_equal(found, np.tile(alone, (copies, 1)))
+
+
+def test_a_small_instance_has_its_first_plan_without_numba():
+    code = """
+import sys, bandc
+instance = bandc.generate("trigeiro", items=10, periods=20).replace(capacity=None)
+print(bandc.solve(instance, method="wagner-whitin").status, "numba" in sys.modules)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True, text=True)
+    assert done.stdout.split() == ["optimal", "False"]
+
+
+def test_of_equally_cheap_lots_the_earliest_is_made():
+    instance = bandc.instance("clsp", demand=[[0, 0, 4]], holding_cost=0, setup_cost=1)
+    assert uncapacitated(instance, Clock())[0].tolist() == [[4, 0, 0]]
+
+
+def test_the_program_of_the_first_plan_heeds_its_own_clock():
+    with pytest.raises(Stop):
+        uncapacitated(drawn(0, 100), Clock(0))
 
 
 def test_the_program_of_the_first_bound_stops_within_an_item():
@@ -73,16 +99,30 @@ def test_the_program_of_the_first_bound_stops_within_an_item():
         deadline_check.reset(token)
 
 
-@pytest.mark.parametrize(("rule", "every"), [({"min_lot": 3}, 1), ({"backlog_cost": 1}, 1000)])
-def test_lots_are_sized_in_linear_work(rule, every, monkeypatch):
-    monkeypatch.setattr(_sizing_kernels, "_SPARING", 10, raising=False)
+@pytest.mark.parametrize(("least", "backlog", "every"), [(3, False, 1), (0, True, 10_000)])
+def test_lots_are_sized_in_linear_work(least, backlog, every):
+    """One item with a unit of demand in each period, and a setup in ``every`` so many."""
 
     def work(periods):
-        changeovers = {"changeover_cost": 1, "changeover_time": 0}
-        fields = {"demand": np.ones((1, periods)), "holding_cost": 1, "capacity": 1e4}
-        data = _data(bandc.instance("clsd", **fields, **changeovers, **rule))
-        ready, spent = np.zeros((1, periods, 1), np.int8), np.zeros((1, periods))
+        ones, elapsed = np.ones((periods, 1)), np.arange(periods + 1.0)[:, None]
+        data = Data(
+            demand=ones,
+            held=elapsed,
+            owed=backlog * elapsed,
+            least=least * ones,
+            most=1e4 * ones[None],
+            pace=np.ones((1, 1)),
+            capacity=1e4 * ones.T,
+            cost=np.zeros((1, 2, 2)),
+            time=np.zeros((1, 2, 2)),
+            dust=np.zeros(1),
+            backlog=backlog,
+            final_backlog=False,
+            ruled=True,
+        )
+        sizes = Sizes(lots=0 * data.most, idle=0 * data.capacity, due=0 * ones, pending=np.zeros(1))
+        ready = np.zeros((1, periods, 1), np.int8)
         ready[0, ::-every] = 1
-        return lines_run(_sizing_kernels.size_lots, data, ready, spent, _sizes(data))[0]
+        return lines_run(size_lots, data, ready, np.zeros((1, periods)), sizes)[0]
 
-    assert work(400) < 5 * work(100)
+    assert work(1200) < 2.5 * work(600)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from bandc.modelling.problem import Context, FirstBound
-from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.heuristics import offer_smoothed
 from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_limit
@@ -16,10 +15,9 @@ _LARGE = 1000
 
 
 def _prove(instance: ClspInstance, context: Context) -> None:
-    """Prove the bound of the items alone, which needs no compiled code, and then a better one."""
+    """Prove the bound of the items alone, and then a better one."""
     if not has_fractions(instance):
-        alone = uncapacitated(instance, context.clock)[1]
-        context.prove(alone + unavoidable_holding_cost(instance))
+        context.prove(uncapacitated(instance, context.clock)[1])
     if not context.closed:
         priced = resources(instance)
         prices = prove(priced.relaxation(), context)

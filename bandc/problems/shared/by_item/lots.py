@@ -1,26 +1,38 @@
 """Each item's cheapest lots when nothing limits them (Wagner and Whitin 1958; Zangwill 1969)."""
 
+import inspect
+from collections.abc import Callable
+
 import numpy as np
 
+from bandc.engine.clock import Clock
 from bandc.modelling.instance import Instance
 from bandc.modelling.stock import unavoidable_holding_cost
+from bandc.problems.shared.by_item._kernels import Costs, cheapest_lots, progress
 from separators.arrays import Floats
 from separators.deadline import check_deadline
 
 WORK = 30
 """About the array cells that the program visits for an item, a period and a source."""
-_BETWEEN_PAUSES = 10_000_000
-"""The entries that it visits between two looks at the clock."""
+_BETWEEN_PAUSES = 100_000
+"""The entries that it visits between two looks at the clock: few enough for plain Python."""
+_FEW_CELLS, _FEW_ENTRIES = 1000, 5000
+"""Plain Python solves so many items times periods in about a hundredth of a second, unless long
+lots make it visit more than so many entries."""
 
 
 class Items:
-    """The demand, stock and backlog of an instance's items."""
+    """The demand, stock and backlog of an instance's items. ``demand`` replaces the net demand."""
 
     def __init__(
-        self, instance: Instance, backlog_cost: Floats | None = None, final_backlog: bool = False
+        self,
+        instance: Instance,
+        backlog_cost: Floats | None = None,
+        final_backlog: bool = False,
+        demand: Floats | None = None,
     ) -> None:
-        self._demand, self._holding = instance.net_demand.copy(), instance.holding_cost
-        self._constant = unavoidable_holding_cost(instance)
+        self._demand = (instance.net_demand if demand is None else demand).copy()
+        self._holding, self._constant = instance.holding_cost, unavoidable_holding_cost(instance)
         periods = self._demand.shape[1]
         self._backlog = np.zeros(self._demand.shape) if backlog_cost is None else backlog_cost
         may_owe = (backlog_cost is not None) & ((np.arange(periods) < periods - 1) | final_backlog)
@@ -32,21 +44,29 @@ class Items:
         ``setup`` and ``unit`` are the costs of a lot, item x period x source, and not negative. A
         source is one way to make the item, such as a machine. An infinite setup cost closes it.
         """
-        from bandc.problems.shared.by_item._kernels import (
-            ITEM,
-            TOTAL,
-            Costs,
-            cheapest_lots,
-            progress,
-        )
+        return self._run(setup, unit, weight, check_deadline, interpreted=False)
 
+    def cheapest_once(self, setup: Floats, unit: Floats, clock: Clock) -> tuple[float, Floats]:
+        """The same for a first plan, which a small instance has before Numba is even imported."""
+        return self._run(setup, unit, 1.0, clock.check, interpreted=setup.size <= _FEW_CELLS)
+
+    def _run(
+        self,
+        setup: Floats,
+        unit: Floats,
+        weight: float,
+        check: Callable[[], None],
+        interpreted: bool,
+    ) -> tuple[float, Floats]:
         given = setup, unit, weight * self._holding, weight * self._backlog + self._forbidden
         lots, state = np.zeros(setup.shape), progress(*setup.shape[1:])
         costs = Costs(*(np.array(each, np.float64, order="C") for each in given))
-        while state.at[ITEM] < len(lots):
-            check_deadline()
-            cheapest_lots(self._demand, costs, lots, state, _BETWEEN_PAUSES)
-        return float(state.cost[TOTAL]) + weight * self._constant, lots
+        arguments = self._demand, costs, lots, state
+        done = interpreted and inspect.unwrap(cheapest_lots)(*arguments, _FEW_ENTRIES)
+        while not done:
+            check()
+            done = cheapest_lots(*arguments, _BETWEEN_PAUSES)
+        return float(state.at["total"]) + weight * self._constant, lots
 
 
 def price_of_time(
