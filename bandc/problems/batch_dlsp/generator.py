@@ -21,12 +21,6 @@ _INTERVAL = 10
 _DRAWN_CELLS = 6_000
 
 
-def degree_of_difficulty(instance: BatchInstance) -> float:
-    """The demand in periods of production, plus one setup per item, over the horizon."""
-    runs = instance.demand.sum(axis=1) / instance.rate
-    return float((runs + instance.setup_time).sum() / len(instance.periods))
-
-
 def brueggemann_jahnke(
     random: np.random.Generator,
     *,

@@ -4,7 +4,6 @@ import pytest
 import bandc
 from bandc.engine.clock import Clock
 from bandc.problems.batch_dlsp.construction import first_batches
-from bandc.problems.batch_dlsp.generator import degree_of_difficulty
 from bandc.problems.batch_dlsp.schedule import Batch, plan_of, shifted_right
 from bandc.problems.batch_dlsp.shortfall import lacking_stock
 from tests.problems.batch_dlsp import truth
@@ -73,6 +72,12 @@ def test_the_right_shift_stops_at_due_dates_and_at_the_next_setup():
     )
     early = [Batch(1, 3, 0), Batch(6, 1, 1)]
     assert shifted_right(instance, early) == [Batch(3, 3, 0), Batch(8, 1, 1)]
+
+
+def degree_of_difficulty(instance):
+    """The demand in periods of production, plus one setup per item, over the horizon."""
+    runs = instance.demand.sum(axis=1) / instance.rate
+    return float((runs + instance.setup_time).sum() / len(instance.periods))
 
 
 def test_the_degree_of_difficulty_is_the_papers():

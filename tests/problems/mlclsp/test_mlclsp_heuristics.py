@@ -9,7 +9,6 @@ import pytest
 import bandc
 from bandc.engine.clock import Clock
 from bandc.problems.mlclsp import late_lots
-from bandc.problems.mlclsp.formulations import _neighbourhoods
 from bandc.problems.mlclsp.patterns import PatternLp, groups
 from bandc.structure.effort import Effort
 from tests.differential.families.mlclsp import draw
@@ -90,12 +89,12 @@ def test_annealing_without_setups_is_the_lp():
     assert found == pytest.approx(bandc.solve(instance).objective)
 
 
-def test_fix_and_optimize_frees_whole_items_and_resources(monkeypatch):
+def test_fix_and_optimize_frees_whole_items_and_resources():
+    """Windows of one period alone end 4 % above the optimum."""
     instance = plant(2, items=6, periods=8, utilisation=0.5, order_interval=4)
     options = {"method": "fix-and-optimize", "settings": {"fix-and-optimize.window": 1}}
-    hinted = bandc.solve(instance, **options).objective
-    monkeypatch.setattr(f"{_neighbourhoods.__module__}._neighbourhoods", lambda *_: [])
-    assert hinted < bandc.solve(instance, **options).objective
+    optimum = bandc.solve(instance, gap=0).objective
+    assert bandc.solve(instance, **options).objective == pytest.approx(optimum)
 
 
 def test_a_walk_hurries_only_when_time_is_short():
