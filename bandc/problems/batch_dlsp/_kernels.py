@@ -5,29 +5,45 @@ A single -1 between two runs of one item only splits the batch, and takes no tim
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from separators._compiler.jit import inner, kernel
+from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
 
 
-@inner
-def _value(
-    pure: Ints,
-    setup_time: Ints,
-    runs_before: Ints,
-    setup_cost: Floats,
-    held_from: Floats,
-    priced: bool,
-    penalty: float,
-    made: Ints,
-    missing: Ints,
-) -> float:
-    """Expand a pure schedule, and return its cost if ``priced``, plus ``penalty`` per lacking run.
+class Terms(NamedTuple):
+    """What makes the value of a schedule. Arrays are per item, or item x period."""
 
-    The value is infinite if the schedule overruns the horizon. ``missing`` gets the lacking runs.
+    setup_time: Ints
+    runs_before: Ints
+    setup_cost: Floats
+    held_from: Floats
+    priced: bool
+    """Whether the cost counts."""
+    penalty: float
+    """For each lacking run."""
+    noise: float
+    """So small a change of value is rounding error."""
+
+
+class Stage(NamedTuple):
+    """Exchanges at one temperature, until either count is reached."""
+
+    temperature: float
+    trials: int
+    acceptances: int
+    seed: int
+
+
+@leaf
+def _value(pure: Ints, terms: Terms, made: Ints, missing: Ints) -> float:
+    """Expand a pure schedule, and return its value.
+
+    That is infinite if the schedule overruns the horizon. ``missing`` gets the lacking runs.
     """
+    runs_before, held_from, penalty = terms.runs_before, terms.held_from, terms.penalty
     periods = runs_before.shape[1] - 1
     for item in range(len(made)):
         made[item], missing[item] = 0, 0
@@ -39,7 +55,7 @@ def _value(
             continue
         while position < len(pure) and pure[position] == item:
             position += 1
-        setups += setup_time[item]
+        setups += terms.setup_time[item]
         if begin > 1 and pure[begin - 1] < 0 and pure[begin - 2] == item:
             setups -= 1
         first, after = begin + setups, position + setups
@@ -51,52 +67,38 @@ def _value(
                 return math.inf
             value += penalty * (short - missing[item])
             missing[item] = short
-        if priced:
-            value += setup_cost[item, first] + held_from[item, first] - held_from[item, after]
+        if terms.priced:
+            value += terms.setup_cost[item, first] + held_from[item, first] - held_from[item, after]
         made[item] += position - begin
     return value
 
 
-@inner
+@leaf
 def _new_batches(item: int, before: int, after: int) -> int:
     """How many batches of an item one run adds between these neighbours: 1, 0 or -1."""
     return 1 - (before == item) - (after == item) if item >= 0 else 0
 
 
 @kernel
-def exchange(
-    pure: Ints,
-    best: Ints,
-    setup_time: Ints,
-    runs_before: Ints,
-    setup_cost: Floats,
-    held_from: Floats,
-    priced: bool,
-    penalty: float,
-    temperature: float,
-    noise: float,
-    trials: int,
-    acceptances: int,
-    seed: int,
-) -> tuple[int, float]:
-    """Try exchanges of two periods at one temperature, in place, and keep the best schedule.
+def exchange(pure: Ints, best: Ints, terms: Terms, stage: Stage) -> tuple[int, float]:
+    """Try exchanges of two periods, in place, and keep the best schedule.
 
-    If ``priced``, only one that lacks no stock can be the best.
-    Return how many accepted ones changed the value by more than ``noise``, and the best value.
+    Where the cost counts, only one that lacks no stock can be the best.
+    Return how many accepted ones changed the value by more than noise, and the best value.
     """
-    np.random.seed(seed)
+    np.random.seed(stage.seed)
+    setup_time, priced, noise = terms.setup_time, terms.priced, terms.noise
     made, missing = np.empty(len(setup_time), np.int64), np.empty(len(setup_time), np.int64)
-    terms = (setup_time, runs_before, setup_cost, held_from, priced, penalty, made, missing)
-    lowest = _value(best, *terms)
+    lowest = _value(best, terms, made, missing)
     if priced and missing.any():
         lowest = math.inf
-    current = _value(pure, *terms)
-    spare, accepted = runs_before.shape[1] - 1, 0
+    current = _value(pure, terms, made, missing)
+    spare, accepted = terms.runs_before.shape[1] - 1, 0
     for position in range(len(pure)):
         item, before = pure[position], pure[position - 1] if position else -1
         spare -= (item >= 0) + setup_time[item] * _new_batches(item, before, -1)
-    for _ in range(trials):
-        if accepted >= acceptances or (lowest == 0 and not priced):
+    for _ in range(stage.trials):
+        if accepted >= stage.acceptances or (lowest == 0 and not priced):
             break
         a, b = int(np.random.random() * len(pure)), int(np.random.random() * len(pure))
         if pure[a] == pure[b]:
@@ -111,10 +113,10 @@ def exchange(
         if left < 0:  # the setups alone overrun the horizon, as after most exchanges
             pure[a], pure[b] = pure[b], pure[a]
             continue
-        value = _value(pure, *terms)
+        value = _value(pure, terms, made, missing)
         rise = value - current
         if rise <= noise or (
-            value < math.inf and rise < -temperature * math.log(1.0 - np.random.random())
+            value < math.inf and rise < -stage.temperature * math.log(1.0 - np.random.random())
         ):
             accepted += abs(rise) > noise
             current, spare = value, left

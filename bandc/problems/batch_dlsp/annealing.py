@@ -13,6 +13,7 @@ from bandc._settings import Count, Positive
 from bandc.engine.clock import Clock
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
+from bandc.problems.batch_dlsp._kernels import Stage, Terms, exchange
 from bandc.problems.batch_dlsp.construction import first_batches
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import Batch, batches_in, plan_of, shifted_right
@@ -53,8 +54,15 @@ class Annealer:
         self._failures, self._found = 0, False
         holding = instance.run_holding_cost
         held_from = np.pad(_tail_sums(_tail_sums(holding)), ((0, 0), (0, 1)))
-        times = (instance.setup_periods, np.ascontiguousarray(instance.runs_before))
-        self._data = (*times, instance.setup_cost_before, np.ascontiguousarray(held_from))
+        self._lacking_stock = Terms(
+            setup_time=instance.setup_periods,
+            runs_before=np.ascontiguousarray(instance.runs_before),
+            setup_cost=instance.setup_cost_before,
+            held_from=np.ascontiguousarray(held_from),
+            priced=False,
+            penalty=1.0,
+            noise=0.0,
+        )
         self._typical_move = float(instance.setup_cost.mean() + holding.mean())
         self._noise = tolerances.ROUNDING * (self._typical_move + float(held_from.max()))
 
@@ -94,26 +102,28 @@ class Annealer:
         The value is the lacking stock, or with a ``penalty`` for that, the cost. A stage has
         ``sweeps`` trials for each entry of the schedule, unless the cooling says otherwise.
         """
-        from bandc.problems.batch_dlsp._kernels import exchange
-
         size, best, lowest = len(pure), pure.copy(), math.inf
         if not size:
             return best, 0.0
         trials = cooling.trials or min(sweeps * size, 100_000_000 // size)
         acceptances = cooling.acceptances or max(trials // 10, 1)
-        priced, temperature = penalty is not None, cooling.temperature
-        terms = (*self._data, priced, 1.0 if penalty is None else penalty)
-        unit = self._typical_move if priced else 1.0
-        noise, chunk = self._noise if priced else 0.0, _WORK_PER_CALL // size
-        accepted = 1
+        terms, unit = self._lacking_stock, 1.0
+        if penalty is not None:
+            terms = terms._replace(priced=True, penalty=penalty, noise=self._noise)
+            unit = self._typical_move
+        temperature, chunk, accepted = cooling.temperature, _WORK_PER_CALL // size, 1
         while accepted and temperature >= cooling.floor:
             accepted = 0
             for done in range(0, trials, chunk):
                 if self._clock.expired:
                     return best, lowest
-                seed = int(self._random.integers(2**31))
-                effort = (min(chunk, trials - done), min(acceptances - accepted, chunk), seed)
-                more, lowest = exchange(pure, best, *terms, unit * temperature, noise, *effort)
+                stage = Stage(
+                    temperature=unit * temperature,
+                    trials=min(chunk, trials - done),
+                    acceptances=min(acceptances - accepted, chunk),
+                    seed=int(self._random.integers(2**31)),
+                )
+                more, lowest = exchange(pure, best, terms, stage)
                 accepted += more
                 if accepted >= acceptances:
                     break

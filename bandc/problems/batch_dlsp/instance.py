@@ -62,8 +62,8 @@ class BatchInstance(Instance):
         """Item x period: the cost of a setup that ends just before the period, if one fits."""
         cost = np.zeros(self.demand.shape)
         for i, length in enumerate(self.setup_periods.tolist()):
-            windows = np.lib.stride_tricks.sliding_window_view(self.setup_cost[i], length)
-            cost[i, length:] = windows[:-1].mean(axis=1)
+            setups = np.lib.stride_tricks.sliding_window_view(self.setup_cost[i], length)
+            cost[i, length:] = setups[:-1].mean(axis=1)
         return cost
 
 

@@ -1,5 +1,7 @@
 """The two compiled halves of a step of the backward dynamic program."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from bandc.problems.dlsp.machine import MAKING
@@ -7,12 +9,63 @@ from bandc.problems.dlsp.network import Indices
 from separators._compiler.jit import inner, kernel
 from separators.arrays import Floats
 
-Groups = tuple[Indices, Indices, Indices, Floats]
-"""States with their production undone, grouped by the slots that this leaves.
 
-State ``s`` has the entries ``2 s`` (a needed unit, or nothing) and ``2 s + 1`` (a surplus unit).
-The arrays are each group's slots, its first entry, each entry's next one or -1, and its cost.
-"""
+class Layer(NamedTuple):
+    """The states of a period."""
+
+    slots: Indices
+    """Rows of a slot per item, which the states share."""
+    row: Indices
+    node: Indices
+    parent: Indices
+    cost: Floats
+
+
+class Groups(NamedTuple):
+    """States with their production undone, grouped by the slots that this leaves.
+
+    State ``s`` has the entries ``2 s`` (a needed unit, or nothing) and ``2 s + 1`` (a surplus one).
+    """
+
+    slots: Indices
+    head: Indices
+    """Each group's first entry."""
+    link: Indices
+    """Each entry's next one, or -1."""
+    cost: Floats
+    """Per entry."""
+
+
+class Period(NamedTuple):
+    """The part of the network that a step goes back through."""
+
+    item: Indices
+    mode: Indices
+    """These two are per node of the machine."""
+    first_slot: Indices
+    unit_cost: Floats
+    """Per slot."""
+    first_arc: Indices
+    """Into each node."""
+    source: Indices
+    arc_cost: Floats
+    distance: Floats
+    """Of the nodes of the period before: first the machine's, then three for each slot."""
+    most: int
+    """Slots that add up to more need more periods than there are."""
+
+
+FOUND = np.dtype(
+    [
+        ("group", np.int32),
+        ("node", np.int32),
+        ("parent", np.int32),
+        ("cost", np.float64),
+        ("estimate", np.float64),
+    ],
+    align=True,
+)
+"""A state of the period before."""
 
 
 @inner
@@ -34,27 +87,20 @@ def _look_up(table: Indices, salt: Indices, slots: Indices, new: int) -> int:
 
 
 @kernel
-def take_back(
-    states: tuple[Indices, Indices, Indices, Floats],
-    nodes: tuple[Indices, Indices],
-    first_slot: Indices,
-    unit_cost: Floats,
-    hashing: tuple[Indices, Indices],
-    groups: Groups,
-) -> int:
+def take_back(layer: Layer, period: Period, table: Indices, salt: Indices, groups: Groups) -> int:
     """Fill ``groups`` from the states of a period, and return the number of groups."""
-    (slots, row, node, cost), (item, mode), (table, salt) = states, nodes, hashing
-    earlier, head, link, total = groups
+    slots, row, node, first_slot = layer.slots, layer.row, layer.node, period.first_slot
+    earlier, head = groups.slots, groups.head
     count = 0
     for entry in range(2 * len(row)):
         s, surplus = entry // 2, entry % 2
         made, price = -1, 0.0
-        if mode[node[s]] == MAKING:
-            made = item[node[s]]
+        if period.mode[node[s]] == MAKING:
+            made = period.item[node[s]]
             slot = slots[row[s], made] - 1 + surplus
             if slot < first_slot[made] or (surplus and slot + 1 < first_slot[made + 1]):
                 continue
-            price = unit_cost[slot]
+            price = period.unit_cost[slot]
         if price == np.inf or (surplus and made < 0):
             continue
         for i in range(slots.shape[1]):
@@ -63,39 +109,34 @@ def take_back(
         if group == count:
             head[group] = -1
             count += 1
-        link[entry], total[entry], head[group] = head[group], cost[s] + price, entry
+        groups.link[entry], groups.cost[entry] = head[group], layer.cost[s] + price
+        head[group] = entry
     return count
 
 
 @kernel
 def step_back(
-    span: tuple[int, int],
+    layer: Layer,
+    period: Period,
     groups: Groups,
-    node: Indices,
-    nodes: tuple[Indices, Indices],
-    arcs: tuple[Indices, Indices, Floats],
-    distance: Floats,
-    most: int,
+    group: int,
+    end: int,
     limit: float,
-    found: tuple[Indices, Floats, int],
+    found: Any,
+    count: int,
 ) -> tuple[int, int]:
-    """Add the predecessors of a span of groups to ``found``, if their estimate is under ``limit``.
+    """Add the predecessors of some groups to ``found``, if their estimate is under ``limit``.
 
-    ``found`` has rows of group, node and parent, rows of cost and estimate, and their count. Slots
-    that add up to more than ``most`` need more periods than there are. It stops early if ``found``
-    is full, and returns the next group and the new count.
+    It goes from ``group`` up to ``end``, but stops early if ``found``, which has ``count`` entries
+    so far, is full. It returns the next group and the new count.
     """
-    (group, end), (earlier, head, link, total), (item, mode) = span, groups, nodes
-    (first_arc, source, arc_cost), (states, values, count) = arcs, found
-    size = len(item)
-    best, parent, touched = (
-        np.full(size, np.inf),
-        np.empty(size, np.int64),
-        np.empty(size, np.int64),
-    )
-    while group < end and count + size <= len(states):
+    earlier, first_arc, distance = groups.slots, period.first_arc, period.distance
+    size = len(period.item)
+    best = np.full(size, np.inf)
+    parent, touched = np.empty(size, np.int64), np.empty(size, np.int64)
+    while group < end and count + size <= len(found):
         # `rest` sums the items' distances while off; one that cannot be off forces the node.
-        rest, forced, impossible, room = 0.0, -1, 0, most
+        rest, forced, impossible, room = 0.0, -1, 0, period.most
         for i in range(earlier.shape[1]):
             room -= earlier[group, i]
             off = distance[size + 3 * earlier[group, i]]
@@ -103,20 +144,20 @@ def step_back(
                 forced, impossible = i, impossible + 1
             else:
                 rest += off
-        entry, reached = head[group] if impossible < 2 and room >= 0 else -1, 0
+        entry, reached = groups.head[group] if impossible < 2 and room >= 0 else -1, 0
         while entry >= 0:
-            at = node[entry // 2]
+            at = layer.node[entry // 2]
             for a in range(first_arc[at], first_arc[at + 1]):
-                before, cost = source[a], total[entry] + arc_cost[a]
+                before, cost = period.source[a], groups.cost[entry] + period.arc_cost[a]
                 if best[before] == np.inf:
                     touched[reached] = before
                     reached += 1
                 if cost < best[before]:
                     best[before], parent[before] = cost, entry // 2
-            entry = link[entry]
+            entry = groups.link[entry]
         for k in range(reached):
             before = touched[k]
-            cost, i = best[before], item[before]
+            cost, i = best[before], period.item[before]
             best[before] = np.inf
             if impossible and i != forced:
                 continue
@@ -124,10 +165,11 @@ def step_back(
             if i >= 0:
                 place = size + 3 * earlier[group, i]
                 counted = 0.0 if impossible else distance[place]
-                estimate += distance[place + mode[before]] - counted
+                estimate += distance[place + period.mode[before]] - counted
             if estimate < limit:
-                states[count, 0], states[count, 1], states[count, 2] = group, before, parent[before]
-                values[count, 0], values[count, 1] = cost, estimate
+                state = found[count]
+                state.group, state.node, state.parent = group, before, parent[before]
+                state.cost, state.estimate = cost, estimate
                 count += 1
         group += 1
     return group, count

@@ -1,6 +1,7 @@
 """Compiled shortest paths over arcs that are in the order of their targets."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,17 @@ from separators.arrays import Floats
 
 _NEGLIGIBLE = 14.0
 """An arc this many temperatures worse than the best into its node carries no weight."""
+
+
+class Graph(NamedTuple):
+    """The first ``paths`` nodes are the sources, and the last the sinks."""
+
+    first_arc: Indices
+    """Into each node."""
+    source: Indices
+    cost: Floats
+    event: Indices
+    paths: int
 
 
 @kernel
@@ -27,27 +39,20 @@ def distances(
 
 @kernel
 def soft_paths(
-    first_arc: Indices,
-    source: Indices,
-    cost: Floats,
-    event: Indices,
-    price: Floats,
-    paths: int,
-    temperature: float,
-    weight: Floats,
-    usage: Floats,
+    graph: Graph, price: Floats, temperature: float, weight: Floats, usage: Floats
 ) -> float:
     """Return the summed soft minima of the paths' lengths, and add each event's ``usage``.
 
-    The first ``paths`` nodes are the sources and the last the sinks. ``weight`` is work space.
+    ``weight`` is work space.
     """
+    first_arc, source, event, paths = graph.first_arc, graph.source, graph.event, graph.paths
     nodes = len(first_arc) - 1
     value, total, mass = np.zeros(nodes), np.ones(nodes), np.zeros(nodes)
     reach, cold = _NEGLIGIBLE * temperature, 1.0 / temperature
     for node in range(paths, nodes):
         least, summed = np.inf, 0.0
         for a in range(first_arc[node], first_arc[node + 1]):
-            weight[a] = value[source[a]] + cost[a] + price[event[a]]
+            weight[a] = value[source[a]] + graph.cost[a] + price[event[a]]
             least = min(least, weight[a])
         for a in range(first_arc[node], first_arc[node + 1]):
             excess = weight[a] - least

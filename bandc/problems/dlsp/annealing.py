@@ -1,18 +1,17 @@
 """Simulated annealing on the order in which the units are made."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from bandc._settings import Count
 from bandc.modelling.problem import Context, MethodFailedError
+from bandc.problems.dlsp._annealing_kernels import DRAW, Data, Sequence, try_moves
 from bandc.problems.dlsp.greedy import offer_greedy_plans
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import NOTHING, from_plan, to_plan, with_idleness
 from bandc.problems.shared.cooling import geometric
-from separators.arrays import Ints
 
 _HOT, _COLD = 0.5, 0.02
 """The first and last temperature, as shares of the typical cost."""
@@ -44,8 +43,6 @@ def offer_annealed_plans(instance: DLSP, normal: Normal, context: Context, moves
     units = int(normal.first_unit[-1])
     if not units:
         return
-    from bandc.problems.dlsp._annealing_kernels import anneal
-
     rng, data = np.random.default_rng(context.seed), _data(normal)
     sequence, lots = _first_sequence(instance, normal, context), np.full(normal.periods, NOTHING)
     typical, best = normal.typical_cost, math.inf
@@ -53,33 +50,32 @@ def offer_annealed_plans(instance: DLSP, normal: Normal, context: Context, moves
     for temperature, share in geometric(typical * _HOT, typical * _COLD, rounds, context.clock):
         # Lacking time is cheap at first, which lets lots pass each other in a tight schedule.
         penalty = typical * (1 + share * (100.0 if best == math.inf else 10.0))
-        draws = rng.random((moves // rounds + 1, 5))
-        before, best = best, anneal(data, sequence, draws, temperature, penalty, best, lots)
+        draws = rng.random((moves // rounds + 1) * len(DRAW)).view(DRAW)
+        before, best = best, try_moves(data, sequence, draws, temperature, penalty, best, lots)
         if best < before:
             context.offer(to_plan(instance, normal, with_idleness(normal, lots)))
 
 
-def _data(normal: Normal) -> tuple[Any, ...]:
-    held_to_the_end = np.cumsum(normal.holding_cost[:, ::-1], axis=1)[:, ::-1].copy()
-    return (
-        normal.changeover_cost,
-        normal.changeover_time,
-        held_to_the_end,
-        normal.due,
-        normal.first_unit,
-        -1 if normal.initial is None else normal.initial,
-        -1 if normal.keeps_setup else normal.items,
+def _data(normal: Normal) -> Data:
+    return Data(
+        cost=normal.changeover_cost,
+        time=normal.changeover_time,
+        held=np.cumsum(normal.holding_cost[:, ::-1], axis=1)[:, ::-1].copy(),
+        due=normal.due,
+        first_unit=normal.first_unit,
+        initial=-1 if normal.initial is None else normal.initial,
+        idle=-1 if normal.keeps_setup else normal.items,
     )
 
 
-def _first_sequence(instance: DLSP, normal: Normal, context: Context) -> Ints:
+def _first_sequence(instance: DLSP, normal: Normal, context: Context) -> Sequence:
     """That of the context's plan; by due date if there is none, or if it makes a surplus."""
-    sequence = np.zeros((2, normal.first_unit[-1]), dtype=np.int64)
-    sequence[0] = np.nonzero(normal.demand.T)[1]
+    sequence = Sequence(*np.zeros((2, normal.first_unit[-1]), dtype=np.int64))
+    sequence.item[:] = np.nonzero(normal.demand.T)[1]
     if context.plan is not None:
         schedule = from_plan(instance, normal, context.plan)
         made = np.flatnonzero((schedule >= 0) & (schedule < normal.items))
-        if len(made) == sequence.shape[1]:
-            sequence[0] = schedule[made]
-            sequence[1] = np.diff(np.cumsum(schedule == normal.items)[made], prepend=0) > 0
+        if len(made) == len(sequence.item):
+            sequence.item[:] = schedule[made]
+            sequence.rests[:] = np.diff(np.cumsum(schedule == normal.items)[made], prepend=0) > 0
     return sequence

@@ -4,15 +4,14 @@ A state is the machine's node and the units made of each item so far. Its *estim
 the later periods plus the relaxation's distances, which no plan through it undercuts.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.problems.dlsp._beam_kernels import FOUND, Groups, Layer, Period, step_back, take_back
 from bandc.problems.dlsp.lagrangian import Relaxation
 from bandc.problems.dlsp.network import Indices
-from separators.arrays import Floats
 
 _GROUPS_AT_ONCE = 100_000
 _BYTES = 900_000_000
@@ -29,16 +28,6 @@ class Outcome(NamedTuple):
     """Whether the width was enough."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Layer:
-    slots: Indices
-    """Rows of a slot per item, which the states share."""
-    row: Indices
-    node: Indices
-    parent: Indices
-    cost: Floats
-
-
 def widest(items: int) -> int:
     """The greatest width that stays within the memory allowed."""
     return _BYTES // (170 + 6 * items)
@@ -50,7 +39,7 @@ def search(relaxation: Relaxation, limit: float, width: int, clock: Clock) -> Ou
     stepper = _Stepper(relaxation, width, clock)
     nodes = np.arange(len(network.machine.state), dtype=np.int32)
     complete = (network.first_slot[None, 1:] - 1).astype(np.int16)
-    layer = _Layer(complete, np.zeros_like(nodes), nodes, nodes, np.zeros(len(nodes)))
+    layer = Layer(complete, np.zeros_like(nodes), nodes, nodes, np.zeros(len(nodes)))
     history: list[tuple[Indices, Indices]] = []
     bound, stored = limit, 0
     for period in reversed(range(network.normal.periods)):
@@ -86,48 +75,49 @@ class _Stepper:
         self._distance, self._width, self._clock = relaxation.distance, width, clock
         self._first_arc = np.searchsorted(network.arcs.target, np.arange(network.sinks[0] + 1))
         self._source = network.arcs.source % network.width
-        self._nodes = (network.machine.item, network.machine.mode)
         self._salt = np.random.default_rng(0).integers(2**62, size=network.first_slot[-1])
-        room = 2 * width + len(network.machine.state)
-        self._found, self._values = np.empty((room, 3), np.int32), np.empty((room, 2))
+        self._found = np.empty(2 * width + len(network.machine.state), FOUND)
 
-    def step(self, layer: _Layer, period: int, limit: float) -> tuple[_Layer, float]:
-        """Return the states before ``period``, and the least estimate that any dropped one has."""
-        from bandc.problems.dlsp._beam_kernels import step_back
-
-        network, found, values = self._network, self._found, self._values
+    def step(self, layer: Layer, t: int, limit: float) -> tuple[Layer, float]:
+        """Return the states before period ``t``, and the least estimate of any dropped one."""
+        period, found = self._period(t), self._found
         groups = self._take_back(layer, period)
-        arcs = (self._first_arc[(period + 1) * network.width :], self._source, network.arcs.cost)
-        distance = self._distance[period * network.width :]
-        most = int(network.first_slot[:-1].sum()) + period
-        data = (groups, layer.node, self._nodes, arcs, distance, most)
-        group, count, last = 0, 0, len(groups[0])
+        group, count, last = 0, 0, len(groups.slots)
         while group < last:
             self._clock.check()
             end = min(group + _GROUPS_AT_ONCE, last)
-            group, count = step_back((group, end), *data, limit, (found, values, count))
+            group, count = step_back(layer, period, groups, group, end, limit, found, count)
             if count > self._width and (group < end or end == last):
                 count, limit = self._keep_best(count)
-        row, node, parent = (found[:count, k].copy() for k in range(3))
-        return _Layer(groups[0], row, node, parent, values[:count, 0].copy()), limit
+        kept = (found[name][:count].copy() for name in ("group", "node", "parent", "cost"))
+        return Layer(groups.slots, *kept), limit
 
-    def _take_back(self, layer: _Layer, period: int) -> tuple[Indices, Indices, Indices, Floats]:
-        from bandc.problems.dlsp._beam_kernels import take_back
+    def _period(self, t: int) -> Period:
+        network = self._network
+        return Period(
+            item=network.machine.item,
+            mode=network.machine.mode,
+            first_slot=network.first_slot,
+            unit_cost=network.unit_cost[t],
+            first_arc=self._first_arc[(t + 1) * network.width :],
+            source=self._source,
+            arc_cost=network.arcs.cost,
+            distance=self._distance[t * network.width :],
+            most=int(network.first_slot[:-1].sum()) + t,
+        )
 
-        network, entries = self._network, 2 * len(layer.node)
-        hashing = (np.full(2 ** entries.bit_length(), -1, np.int32), self._salt)
-        slots = np.empty((entries, network.normal.items), np.int16)
-        links = (np.empty(entries, np.int32), np.empty(entries, np.int32), np.empty(entries))
-        states = (layer.slots, layer.row, layer.node, layer.cost)
-        units = (network.first_slot, network.unit_cost[period])
-        return slots[: take_back(states, self._nodes, *units, hashing, (slots, *links))], *links
+    def _take_back(self, layer: Layer, period: Period) -> Groups:
+        entries = 2 * len(layer.node)
+        table = np.full(2 ** entries.bit_length(), -1, np.int32)
+        slots = np.empty((entries, self._network.normal.items), np.int16)
+        groups = Groups(slots, *np.empty((2, entries), np.int32), np.empty(entries))
+        return groups._replace(slots=slots[: take_back(layer, period, table, self._salt, groups)])
 
     def _keep_best(self, count: int) -> tuple[int, float]:
         """Keep the best states, in their order. Return their count and the best other estimate."""
-        estimate = self._values[:count, 1]
+        estimate = self._found["estimate"][:count]
         limit = float(np.partition(estimate, self._width)[self._width])
         kept = estimate < limit
         kept[np.flatnonzero(estimate == limit)[: self._width - np.count_nonzero(kept)]] = True
-        for array in (self._found, self._values):
-            array[: self._width] = np.compress(kept, array[:count], axis=0)
+        self._found[: self._width] = np.compress(kept, self._found[:count])
         return self._width, limit

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.problems.dlsp._path_kernels import Graph, distances, soft_paths
 from bandc.problems.dlsp.ascent import ascend
 from bandc.problems.dlsp.network import WAITS, Network
 from separators.arrays import Floats
@@ -61,8 +62,6 @@ def relax(network: Network, prices: Floats) -> Relaxation:
 
 def _shortest(network: Network, length: Floats) -> tuple[Floats, Floats]:
     """Each node's distance from its source, and the least detour that each arc means."""
-    from bandc.problems.dlsp._path_kernels import distances
-
     source, target, sinks = network.arcs.source, network.arcs.target, network.sinks
     forward, backward = np.full((2, sinks[-1] + 1), np.inf)
     forward[network.sources] = 0.0
@@ -128,21 +127,17 @@ class _SmoothBound:
         self._events = 3 * network.normal.demand.size
         first_arc = np.searchsorted(number[arcs.target], np.arange(used.sum() + 1))
         event = np.where(arcs.event < 0, 2 * self._events, arcs.event)
-        self._graph = (
-            first_arc.astype(np.uint32),
-            number[arcs.source].astype(np.uint32),
-            arcs.cost,
-            event.astype(np.uint32),
+        self._graph = Graph(
+            first_arc=first_arc.astype(np.uint32),
+            source=number[arcs.source].astype(np.uint32),
+            cost=arcs.cost,
+            event=event.astype(np.uint32),
+            paths=len(network.sinks),
         )
-        self._paths = len(network.sinks)
         self._weight = np.empty(len(arcs.cost))
 
     def __call__(self, prices: Floats, temperature: float) -> tuple[float, Floats]:
         """Return the value and its gradient: how much more the machine uses each event."""
-        from bandc.problems.dlsp._path_kernels import soft_paths
-
         usage = np.zeros(2 * self._events + 1)
-        value = soft_paths(
-            *self._graph, _signed(prices), self._paths, temperature, self._weight, usage
-        )
+        value = soft_paths(self._graph, _signed(prices), temperature, self._weight, usage)
         return value, (usage[: self._events] - usage[self._events : -1]).reshape(prices.shape)

@@ -1,26 +1,62 @@
 """Simulated annealing on the counts of successions: period x from x to, the empty shop last.
 
-A move is a list of *changes*, each a row (period, from, to, +1 or -1), that keeps the counts
-balanced. Overtime is allowed during the search, at a price that adapts to each period.
+A move is a list of *changes*, each of one count by +1 or -1, that keeps the counts balanced.
+Overtime is allowed during the search, at a price that adapts to each period.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from separators._compiler.jit import inner, kernel
+from separators._compiler.jit import inlined, inner, kernel, leaf
 from separators.arrays import Floats, Ints
 
 STAGE = 256
 """Moves at one temperature and one price of overtime."""
+_CHANGE = np.dtype([(name, np.int64) for name in ("period", "tail", "head", "sign")])
 
 
-@inner
+class Data(NamedTuple):
+    """An instance. All but the first are item x period."""
+
+    delay: Floats
+    demand: Floats
+    unit_cost: Floats
+    setup_cost: Floats
+    holding_cost: Floats
+    backlog_cost: Floats
+
+
+class State(NamedTuple):
+    """Where the walk stands. The lots and the overtime must match the counts."""
+
+    counts: Ints
+    lots: Ints
+    """Node x period."""
+    overtime: Floats
+    price: Floats
+    """Of each period's overtime."""
+
+
+class Run(NamedTuple):
+    """One cooling, within a window of periods."""
+
+    first: int
+    periods: int
+    temperatures: Floats
+    """One for each stage."""
+    stiffness: float
+    moves: int
+    seed: int
+
+
+@leaf
 def _below(bound: int) -> int:
     return int(np.random.random() * bound)
 
 
-@inner
+@leaf
 def _successor(counts: Ints, t: int, node: int) -> int:
     """A random node that follows ``node``; -1 if there is none."""
     nodes = counts.shape[1]
@@ -32,14 +68,15 @@ def _successor(counts: Ints, t: int, node: int) -> int:
     return -1
 
 
-@inner
-def _change(counts: Ints, move: Ints, size: int, t: int, tail: int, head: int, sign: int) -> int:
+@leaf
+def _change(counts: Ints, move: Any, size: int, t: int, tail: int, head: int, sign: int) -> int:
     counts[t, tail, head] += sign
-    move[size, 0], move[size, 1], move[size, 2], move[size, 3] = t, tail, head, sign
+    change = move[size]
+    change.period, change.tail, change.head, change.sign = t, tail, head, sign
     return size + 1
 
 
-@inner
+@leaf
 def _visited(lots: Ints, t: int) -> int:
     """A random node of the period's sequence."""
     node = _below(len(lots))
@@ -48,8 +85,8 @@ def _visited(lots: Ints, t: int) -> int:
     return node
 
 
-@inner
-def _replace_jobs(counts: Ints, lots: Ints, move: Ints, size: int, t: int) -> int:
+@leaf
+def _replace_jobs(counts: Ints, lots: Ints, move: Any, size: int, t: int) -> int:
     """Replace up to two jobs in a row by up to two others."""
     shop, tail = counts.shape[1] - 1, _visited(lots, t)
     head = tail
@@ -67,8 +104,8 @@ def _replace_jobs(counts: Ints, lots: Ints, move: Ints, size: int, t: int) -> in
     return _change(counts, move, size, t, tail, head, 1)
 
 
-@inner
-def _exchange_successors(counts: Ints, lots: Ints, move: Ints, size: int, t: int) -> int:
+@leaf
+def _exchange_successors(counts: Ints, lots: Ints, move: Any, size: int, t: int) -> int:
     """Let two or three jobs pass their successors round."""
     first = size
     for _ in range(2 + _below(2)):
@@ -78,8 +115,8 @@ def _exchange_successors(counts: Ints, lots: Ints, move: Ints, size: int, t: int
             size = _change(counts, move, size, t, tail, head, -1)
     last = size
     for k in range(first, last):
-        head = move[k + 1 if k + 1 < last else first, 2]
-        size = _change(counts, move, size, t, move[k, 1], head, 1)
+        head = move[k + 1 if k + 1 < last else first].head
+        size = _change(counts, move, size, t, move[k].tail, head, 1)
     return size
 
 
@@ -99,53 +136,36 @@ def _connected(counts: Ints, lots: Ints, t: int) -> bool:
     return missed == 0
 
 
-@inner
-def _item_cost(lots: Ints, item: int, demand: Floats, costs: Floats) -> float:
-    """``costs`` holds the unit, setup, holding and backlog costs."""
+@inlined
+def _item_cost(data: Data, lots: Ints, item: int) -> float:
     total, stock = 0.0, 0.0
-    for t in range(demand.shape[1]):
-        stock += lots[item, t] - demand[item, t]
-        total += costs[0, item, t] * lots[item, t] + costs[1, item, t] * (lots[item, t] > 0)
-        total += costs[2, item, t] * stock if stock > 0 else -costs[3, item, t] * stock
+    for t in range(data.demand.shape[1]):
+        lot = lots[item, t]
+        stock += lot - data.demand[item, t]
+        total += data.unit_cost[item, t] * lot + data.setup_cost[item, t] * (lot > 0)
+        total += stock * (data.holding_cost[item, t] if stock > 0 else -data.backlog_cost[item, t])
     return total
 
 
-@inner
+@leaf
 def _penalty(overtime: float, price: float, stiffness: float) -> float:
     """The augmented Lagrangian term of a capacity."""
     return max(price + stiffness * overtime, 0.0) ** 2 / (2 * stiffness)
 
 
 @kernel
-def anneal(
-    counts: Ints,
-    best: Ints,
-    lots: Ints,
-    overtime: Floats,
-    price: Floats,
-    delay: Floats,
-    demand: Floats,
-    costs: Floats,
-    first: int,
-    periods: int,
-    temperatures: Floats,
-    stiffness: float,
-    moves: int,
-    seed: int,
-) -> float:
-    """Cool once within some periods. Put the best counts without overtime into ``best``.
-
-    ``lots`` (node x period) and ``overtime`` must match ``counts``; all three are left changed.
-    Return by how much the cost of ``best`` exceeds that of the start; infinity if there is none.
-    """
-    np.random.seed(seed)
-    shop, move = len(delay) - 1, np.empty((16, 4), np.int64)
-    item_cost = np.array([_item_cost(lots, i, demand, costs) for i in range(shop)])
+def anneal(data: Data, state: State, best: Ints, run: Run) -> None:
+    """Cool once, which changes the state. Put the best counts without overtime into ``best``."""
+    np.random.seed(run.seed)
+    counts, lots, overtime, price = state.counts, state.lots, state.overtime, state.price
+    first, periods, stiffness = run.first, run.periods, run.stiffness
+    shop, move = len(data.delay) - 1, np.empty(16, _CHANGE)
+    item_cost = np.array([_item_cost(data, lots, i) for i in range(shop)])
     new_cost, extra = item_cost.copy(), np.zeros(len(price))
     total, lowest, temperature = 0.0, math.inf, 0.0
-    for step in range(moves):
+    for step in range(run.moves):
         if step % STAGE == 0:
-            temperature = temperatures[step // STAGE]
+            temperature = run.temperatures[step // STAGE]
             for t in range(first, first + periods):
                 price[t] = max(price[t] + 0.05 * stiffness * overtime[t], 0.0)
         size = 0
@@ -157,13 +177,13 @@ def anneal(
                 size = _exchange_successors(counts, lots, move, size, t)
         rise = 0.0
         for k in range(size):
-            t, tail, head, sign = move[k, 0], move[k, 1], move[k, 2], move[k, 3]
+            t, tail, head, sign = move[k].period, move[k].tail, move[k].head, move[k].sign
             lots[head, t] += sign
-            extra[t] += sign * delay[tail, head]
+            extra[t] += sign * data.delay[tail, head]
         for k in range(size):
-            item = move[k, 2]
+            item = move[k].head
             if item < shop:
-                cost = _item_cost(lots, item, demand, costs)
+                cost = _item_cost(data, lots, item)
                 rise, new_cost[item] = rise + cost - new_cost[item], cost
         energy = rise
         for t in range(first, first + periods):
@@ -173,11 +193,11 @@ def anneal(
             energy <= -temperature * math.log(1.0 - np.random.random())
         )
         for k in range(size):
-            t, tail, head, sign = move[k, 0], move[k, 1], move[k, 2], move[k, 3]
+            t, tail, head, sign = move[k].period, move[k].tail, move[k].head, move[k].sign
             if accepted and sign < 0 and counts[t, tail, head] == 0:
                 accepted = _connected(counts, lots, t)
         for k in range(size):
-            t, tail, head, sign = move[k, 0], move[k, 1], move[k, 2], move[k, 3]
+            t, tail, head, sign = move[k].period, move[k].tail, move[k].head, move[k].sign
             if not accepted:
                 counts[t, tail, head] -= sign
                 lots[head, t] -= sign
@@ -194,4 +214,3 @@ def anneal(
                 for tail in range(shop + 1):
                     for head in range(shop + 1):
                         best[t, tail, head] = counts[t, tail, head]
-    return lowest

@@ -7,6 +7,7 @@ import numpy as np
 from bandc import _limits
 from bandc.engine.clock import Clock
 from bandc.modelling.plan import Plan
+from bandc.problems.flowshop._kernels import STAGE, Data, Run, State, anneal
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.schedule import completions, counts_of, plan_of, sequences_of, walk
 from bandc.structure.effort import cooled
@@ -29,9 +30,10 @@ class Improver:
     def __init__(self, instance: FlowshopInstance, seed: int) -> None:
         self._instance, self._random = instance, np.random.default_rng(seed)
         costs = (instance.unit_cost, instance.setup_cost, instance.holding_cost)
-        self._costs = np.stack([*costs, instance.backlog_cost])
+        stacked = np.array([*costs, instance.backlog_cost], order="C")
+        self._data = Data(instance.delay, instance.net_demand.copy(), *stacked)
         self._price = np.zeros(len(instance.periods))
-        self._job_worth = float(instance.backlog_cost.mean() or self._costs.mean() or 1.0)
+        self._job_worth = float(instance.backlog_cost.mean() or stacked.mean() or 1.0)
         self._job_time = float(instance.delay.diagonal()[:-1].mean() or instance.delay.max() or 1.0)
 
     def improved_plan(self, plan: Plan, heat: float, clock: Clock) -> Plan:
@@ -59,17 +61,14 @@ class Improver:
         return plan_of(self._instance, in_time)
 
     def _annealed(self, counts: Ints, first: int, length: int, heat: float, moves: int) -> Ints:
-        from bandc.problems.flowshop._kernels import STAGE, anneal
-
         instance, best = self._instance, counts.copy()
         lots = counts.sum(axis=1).T.copy()
         overtime = (counts * instance.delay).sum(axis=(1, 2)) - instance.time_allowed
-        data = (self._price, instance.delay, instance.net_demand.copy(), self._costs)
         hot = heat * self._job_worth
         temperatures = [cooled(hot, hot / 3, step / moves) for step in range(0, moves, STAGE)]
-        cooling = (np.array(temperatures), 6 * hot / self._job_time**2, moves)
-        seed = int(self._random.integers(2**31))
-        anneal(counts.copy(), best, lots, overtime, *data, first, length, *cooling, seed)
+        stiffness, seed = 6 * hot / self._job_time**2, int(self._random.integers(2**31))
+        run = Run(first, length, np.array(temperatures), stiffness, moves, seed)
+        anneal(self._data, State(counts.copy(), lots, overtime, self._price), best, run)
         return best
 
     def random_heat(self) -> float:

@@ -38,6 +38,14 @@ class Rules(NamedTuple):
     """Whether one of those pieces goes to both."""
 
 
+class _Arc(NamedTuple):
+    """A label, and the states at the start and at the end of the bucket that is put before it."""
+
+    parent: int
+    before: int
+    after: int
+
+
 @kernel
 def extend(
     machine: Machine, estimates: Estimates, rules: Rules, b: int, labels: Labels, new: Labels
@@ -53,8 +61,8 @@ def extend(
             cost += machine.holding[i, b] * max(work[i] - machine.due[i, b + 1] - machine.dust, 0.0)
         for before in range(states):
             if count >= 0 and machine.allowed[b, before, after]:
-                parent = (k, before, after)
-                count = _bucket(machine, estimates, rules, b, work, cost, parent, new, count)
+                arc = _Arc(k, before, after)
+                count = _bucket(machine, estimates, rules, b, work, cost, arc, new, count)
     return count
 
 
@@ -71,12 +79,12 @@ def _bucket(
     b: int,
     work: Floats,
     cost: float,
-    parent: tuple[int, int, int],
+    arc: _Arc,
     new: Labels,
     count: int,
 ) -> int:
     """Add the labels of one change of state, or of none: one for each way to share the time."""
-    k, before, after = parent
+    before, after = arc.before, arc.after
     room, others = machine.capacity[b], -estimates.refund[b]
     for i in range(len(work)):
         if i != before and i != after:
@@ -103,7 +111,7 @@ def _bucket(
                 new.work[count, i] = work[i]
             new.work[count, after], new.work[count, before] = late, early
             new.state[count], new.cost[count] = before, cost
-            new.bound[count], new.parent[count] = bound, k
+            new.bound[count], new.parent[count] = bound, arc.parent
             count += 1
     return count
 

@@ -14,8 +14,13 @@ from separators.arrays import Floats, Ints
 
 OFF, ON = 0, 1
 """Whether the machine is set up for the item."""
-STATE, TIME = 0, 1
-"""The two rows of each bucket: one state at its end, and its capacity."""
+
+
+class Rows(NamedTuple):
+    """A number for each of a bucket's two rows: one state at its end, and its capacity."""
+
+    state: Floats
+    time: Floats
 
 
 class Tables(NamedTuple):
@@ -26,7 +31,7 @@ class Tables(NamedTuple):
 
 
 @kernel
-def cheapest_schedules(machine: Machine, prices: Floats, tables: Tables, use: Floats) -> float:
+def cheapest_schedules(machine: Machine, prices: Rows, tables: Tables, use: Rows) -> float:
     """Fill the tables and the rows' ``use``, and return the cost of all items."""
     queue, total = np.empty(tables.least.shape[3], np.int64), 0.0
     for i in range(len(tables.step)):
@@ -42,7 +47,7 @@ def cheapest_schedules(machine: Machine, prices: Floats, tables: Tables, use: Fl
 
 @leaf
 def _move(
-    machine: Machine, prices: Floats, i: int, b: int, before: int, after: int
+    machine: Machine, prices: Rows, i: int, b: int, before: int, after: int
 ) -> tuple[float, float, float]:
     """Return the time for work, the time taken anyway, and the cost besides that of the work.
 
@@ -61,7 +66,7 @@ def _move(
         source, target = (other, i) if after == ON else (i, other)
         if other != i and allowed[source, target]:
             room = max(room, capacity - machine.setup_time[target])
-    return room, taken, setup_cost + prices[TIME, b] * taken + prices[STATE, b] * after
+    return room, taken, setup_cost + prices.time[b] * taken + prices.state[b] * after
 
 
 @leaf
@@ -70,9 +75,7 @@ def _most_steps(room: float, step: float, limit: int) -> int:
 
 
 @leaf
-def _fill(
-    machine: Machine, prices: Floats, i: int, least: Floats, step: float, queue: Ints
-) -> None:
+def _fill(machine: Machine, prices: Rows, i: int, least: Floats, step: float, queue: Ints) -> None:
     levels = least.shape[2]
     for border in range(len(least)):
         for q in range(levels):
@@ -84,7 +87,7 @@ def _fill(
             target = least[b + 1, after]
             for before in (OFF, ON):
                 room, _, cost = _move(machine, prices, i, b, before, after)
-                slope = 0.0 if before == after else prices[TIME, b] * step
+                slope = 0.0 if before == after else prices.time[b] * step
                 if room >= 0:
                     most = _most_steps(room, step, levels)
                     _advance(least[b, before], target, int(due / step), most, cost, slope, queue)
@@ -118,13 +121,13 @@ def _advance(
 @leaf
 def _trace_back(
     machine: Machine,
-    prices: Floats,
+    prices: Rows,
     i: int,
     least: Floats,
     step: float,
     after: int,
     done: int,
-    use: Floats,
+    use: Rows,
 ) -> None:
     for b in range(len(machine.capacity) - 1, -1, -1):
         best, chosen, steps, time = np.inf, 0, 0, 0.0
@@ -132,9 +135,9 @@ def _trace_back(
             room, taken, cost = _move(machine, prices, i, b, before, after)
             for count in range(_most_steps(room, step, done) + 1 if room >= 0 else 0):
                 work = 0.0 if before == after else step * max(count - 1, 0)
-                value = least[b, before, done - count] + cost + prices[TIME, b] * work
+                value = least[b, before, done - count] + cost + prices.time[b] * work
                 if value < best:
                     best, chosen, steps, time = value, before, count, taken + work
-        use[STATE, b] += after
-        use[TIME, b] += time
+        use.state[b] += after
+        use.time[b] += time
         after, done = chosen, done - steps

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandc.modelling.problem import Context
-from bandc.problems.plsp._price_kernels import TIME, Tables, cheapest_schedules
+from bandc.problems.plsp._price_kernels import Rows, Tables, cheapest_schedules
 from bandc.problems.plsp.machine import Machine
 from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators import tolerances
@@ -35,10 +35,10 @@ class Estimates(NamedTuple):
 
 def estimates(machine: Machine, constant: float, context: Context) -> Estimates:
     """Find prices, prove their bound, and return their tables. Every plan costs ``constant``."""
-    limit = np.stack([np.ones(len(machine.capacity)), machine.capacity])
+    limit = np.stack(Rows(state=np.ones(len(machine.capacity)), time=machine.capacity))
     prices = prove(_relaxation(machine, limit, constant), context).reshape(limit.shape)
     tables = _tables(machine, _FINE)
-    cheapest_schedules(machine, prices, tables, np.zeros(limit.shape))
+    cheapest_schedules(machine, Rows(*prices), tables, Rows(*np.zeros(limit.shape)))
     least = np.minimum.accumulate(tables.least[..., ::-1], axis=-1)[..., ::-1]
     noise = tolerances.ROUNDING * len(machine.due) * np.abs(prices * limit).sum()
     refund = np.append(0.0, np.cumsum((prices * limit).sum(axis=0))) + noise
@@ -59,17 +59,17 @@ def _relaxation(machine: Machine, limit: Floats, constant: float) -> Relaxation:
         holding, setup_cost = weight * machine.holding, weight * machine.setup_cost
         weighted = machine._replace(holding=holding, setup_cost=setup_cost)
         use = np.zeros(limit.shape)
-        cost = cheapest_schedules(weighted, prices.reshape(limit.shape), tables, use)
+        cost = cheapest_schedules(weighted, Rows(*prices.reshape(limit.shape)), tables, Rows(*use))
         return Priced(cost + weight * constant, use.ravel())
 
     length = float(np.median(machine.capacity)) or 1.0
     money = float(np.median(machine.setup_cost) + length * np.median(machine.holding.mean(axis=1)))
-    of_time = np.arange(2)[:, None] + np.zeros(limit.shape) == TIME
+    of_time = np.repeat([row == "time" for row in Rows._fields], len(machine.capacity))
     return Relaxation(
         solve=solve,
         limit=limit.ravel(),
-        typical=_TYPICAL * (money or 1.0) / np.where(of_time, length, 1.0).ravel(),
-        lowest=np.where(of_time, 0.0, -np.inf).ravel(),
+        typical=_TYPICAL * (money or 1.0) / np.where(of_time, length, 1.0),
+        lowest=np.where(of_time, 0.0, -np.inf),
         steps=_STEPS,
         work=4 * tables.least.size,
     )
