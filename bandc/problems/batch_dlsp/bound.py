@@ -4,6 +4,7 @@ import numpy as np
 
 from bandc.modelling.problem import FirstBound
 from bandc.modelling.stock import unavoidable_holding_cost
+from bandc.problems.batch_dlsp._bound_kernels import Item, cheapest_batches
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators.arrays import Floats
@@ -20,8 +21,6 @@ def relaxation(instance: BatchInstance) -> Relaxation:
     constant, before = unavoidable_holding_cost(instance), np.array(instance.runs_before)
 
     def solve(prices: Floats, weight: float) -> Priced:
-        from bandc.problems.batch_dlsp._bound_kernels import Item, cheapest_batches
-
         busy = np.zeros(len(prices))
         costs = weight * instance.run_holding_cost, weight * instance.setup_period_cost
         items = zip(before, due, *costs, instance.setup_periods.tolist(), strict=True)

@@ -6,6 +6,7 @@ Each run of an item pays the cheapest and the shortest changeover to it, whateve
 import numpy as np
 
 from bandc.modelling.problem import FirstBound
+from bandc.problems.dlsp._bound_kernels import Item, cheapest_runs
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.network import size
 from bandc.problems.dlsp.normal import normalise
@@ -29,12 +30,16 @@ def relaxation(instance: DLSP) -> Relaxation:
     before = np.pad(np.cumsum(normal.demand, axis=1), ((0, 0), (1, 0)))
 
     def solve(prices: Floats, weight: float) -> Priced:
-        from bandc.problems.dlsp._bound_kernels import Item, cheapest_runs
-
         cost, use = weight * normal.constant, np.zeros(len(prices))
         for i, holding in enumerate(weight * normal.holding_cost):
-            rules = normal.initial in (None, i), bool(normal.keeps_setup)
-            item = Item(before[i], holding, float(weight * entering[i]), waiting[i], *rules)
+            item = Item(
+                units_before=before[i],
+                holding_cost=holding,
+                changeover_cost=float(weight * entering[i]),
+                changeover_time=waiting[i],
+                may_start=normal.initial in (None, i),
+                may_rest=bool(normal.keeps_setup),
+            )
             cost += cheapest_runs(item, prices, use)
         return Priced(cost, use)
 
