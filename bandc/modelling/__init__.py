@@ -9,7 +9,11 @@ from bandc._settings import Count, Natural, NonNegative, Positive, Share
 from bandc.engine.clock import Clock, Stop
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, Term, assign
+from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
+from bandc.modelling.by_item.lots import Items, price_of_time
+from bandc.modelling.by_item.resources import Resources
 from bandc.modelling.causes import Feasible, lot_rules, rule_at_fault
+from bandc.modelling.cooling import geometric_cooling
 from bandc.modelling.fields import FieldError, declare, declare_axis
 from bandc.modelling.ledger import Activity, Check, Ledger, Violation, shortage_allowance
 from bandc.modelling.lots import (
@@ -47,13 +51,17 @@ __all__ = [
     "FieldError",
     "FirstBound",
     "Formulation",
+    "Items",
     "Ledger",
     "MethodFailedError",
     "Model",
     "Natural",
     "NonNegative",
     "Positive",
+    "Priced",
     "Problem",
+    "Relaxation",
+    "Resources",
     "Share",
     "Stage",
     "Stop",
@@ -65,9 +73,12 @@ __all__ = [
     "check_lot_rules",
     "declare",
     "declare_axis",
+    "geometric_cooling",
     "item_unit",
     "lot_rules",
     "none_below",
+    "price_of_time",
+    "prove_by_prices",
     "remaining_demand",
     "rule_at_fault",
     "shortage_allowance",

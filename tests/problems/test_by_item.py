@@ -9,13 +9,13 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock
+from bandc.modelling.by_item.ascent import prove_by_prices
+from bandc.modelling.by_item.lots import Items
 from bandc.problems.batch_dlsp.bound import relaxation as batch_relaxation
 from bandc.problems.clsd.bound import relaxation as clsd_relaxation
 from bandc.problems.clsp.bound import resources
 from bandc.problems.dlsp.bound import relaxation as dlsp_relaxation
 from bandc.problems.flowshop.bound import relaxation as flowshop_relaxation
-from bandc.problems.shared.by_item.ascent import prove
-from bandc.problems.shared.by_item.lots import Items
 from tests.differential import harness
 from tests.support import EXPECTED, case
 
@@ -45,7 +45,7 @@ class Listener:
 
 def bound_of(instance, steps=100):
     relaxation = replace(RELAXATIONS[instance.problem](instance), steps=steps)
-    prove(relaxation, listener := Listener())
+    prove_by_prices(relaxation, listener := Listener())
     return listener.bound
 
 

@@ -8,9 +8,9 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock, Stop
+from bandc.modelling.by_item import lots
 from bandc.problems.clsd._sizing_kernels import Data, Sizes, size_lots
 from bandc.problems.clsp.dynamic_program import uncapacitated
-from bandc.problems.shared.by_item import lots
 from separators.deadline import deadline_check
 from tests.counting import lines_run
 

@@ -7,9 +7,9 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock
+from bandc.modelling.by_item.ascent import prove_by_prices
 from bandc.problems.linked.bound import relaxation
 from bandc.problems.plsp import sweep
-from bandc.problems.shared.by_item.ascent import prove
 from bandc.solving.model.context import PlanContext
 from bandc.solving.request.options import Options
 from tests.differential import harness
@@ -55,7 +55,7 @@ def test_the_first_bound_holds_and_is_of_use(problem):
     for seed in range(6):
         drawn, optimum = harness.case(problem, seed)
         run = PlanContext.begin(drawn, Options(), Clock(), None)
-        prove(relaxation(drawn), run)
+        prove_by_prices(relaxation(drawn), run)
         assert run.bound <= (math.inf if optimum is None else optimum * (1 + 1e-9) + 1e-9)
         shares += [run.bound / optimum] if optimum else []
     assert np.median(shares) > 0.5

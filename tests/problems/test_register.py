@@ -12,9 +12,8 @@ import pytest
 import bandc
 from bandc import modelling
 from bandc.cli import main
-from bandc.engine.clock import Stop
 from bandc.engine.engines import ENGINES
-from bandc.modelling.problem import FirstBound, MethodFailedError, Stage
+from bandc.modelling import FirstBound, MethodFailedError, Stage, Stop
 from bandc.problems import registry
 from bandc.solving.request.user_code import run_plugin
 from tests.test_docs import ROOT, blocks
@@ -153,6 +152,27 @@ def test_start_and_first_bound_are_stages_and_may_end_the_solve(problem):
     assert (result.status, phases(result)) == ("optimal", ["first plans", "first bound"])
     with pytest.raises(bandc.InputError, match="among them"):
         replace(short, stages=[bound])
+
+
+def test_public_names_make_a_decomposition_by_item(problem):
+    def by_item(instance, context):
+        items, periods = instance.demand.shape
+        resources = modelling.Resources(
+            instance=instance,
+            items=modelling.Items(instance),
+            setup_cost=instance.order_cost,
+            unit_cost=np.zeros((items, periods)),
+            possible=np.ones((items, periods), bool),
+            setup_time=np.ones((1, items)),
+            unit_time=np.zeros((1, items)),
+            capacity=instance.most_orders[None],
+        )
+        modelling.prove_by_prices(resources.relaxation(), context)
+        raise Stop
+
+    bandc.register(replace(problem, stages=[Stage("by item", by_item)]))
+    alone = bandc.solve(drawn(1).replace(most_orders=2), separators=[]).objective
+    assert alone < bandc.solve(drawn(1)).bound <= cheapest(drawn(1))
 
 
 def test_a_stage_that_proves_there_is_no_plan_is_the_last(problem):

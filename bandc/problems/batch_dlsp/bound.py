@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
 from bandc.modelling.problem import FirstBound
 from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems.batch_dlsp._bound_kernels import Item, cheapest_batches
 from bandc.problems.batch_dlsp.instance import BatchInstance
-from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators.arrays import Floats
 
 _LARGE = 1000
@@ -40,6 +40,6 @@ def _work(instance: BatchInstance) -> float:
 
 
 FIRST_BOUND = FirstBound(
-    lambda instance, context: prove(relaxation(instance), context),
+    lambda instance, context: prove_by_prices(relaxation(instance), context),
     lambda instance: instance.demand.size >= _LARGE and _work(instance) <= _MOST_WORK,
 )

@@ -8,10 +8,10 @@ row (9) and the limits on lots.
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
+from bandc.modelling.by_item.lots import Items, price_of_time
 from bandc.modelling.problem import FirstBound
 from bandc.problems.clsd.instance import ClsdInstance, lot_limit, machines_of
-from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
-from bandc.problems.shared.by_item.lots import WORK, Items, price_of_time
 from separators.arrays import Bools, Floats, Ints
 
 _LARGE = 8000
@@ -39,7 +39,7 @@ def relaxation(instance: ClsdInstance) -> Relaxation:
         lowest=np.repeat([0.0, -np.inf, -np.inf], counts),
         first=np.concatenate([np.zeros(counts[0]), first.ravel(), np.zeros(counts[2])]),
         steps=_STEPS,
-        work=counts[2] * (3 * items + 2 * WORK),
+        work=counts[2] * (3 * items + 2 * Items.WORK),
     )
 
 
@@ -104,6 +104,6 @@ class _Subproblem:
 
 
 FIRST_BOUND = FirstBound(
-    lambda instance, context: prove(relaxation(instance), context),
+    lambda instance, context: prove_by_prices(relaxation(instance), context),
     lambda instance: instance.changeover_cost.size * len(instance.periods) >= _LARGE,
 )

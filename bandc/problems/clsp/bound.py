@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import prove_by_prices
+from bandc.modelling.by_item.lots import Items
+from bandc.modelling.by_item.resources import Resources
 from bandc.modelling.problem import Context, FirstBound
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.heuristics import offer_smoothed
 from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_limit
-from bandc.problems.shared.by_item.ascent import prove
-from bandc.problems.shared.by_item.lots import Items
-from bandc.problems.shared.by_item.resources import Resources
 
 _LARGE = 1000
 """Items times periods from which the root's LPs take much longer than this bound."""
@@ -20,7 +20,7 @@ def _prove(instance: ClspInstance, context: Context) -> None:
         context.prove(uncapacitated(instance, context.clock)[1])
     if not context.closed:
         priced = resources(instance)
-        prices = prove(priced.relaxation(), context)
+        prices = prove_by_prices(priced.relaxation(), context)
         if not context.closed and context.plan is not None and not instance.integer_lots:
             offer_smoothed(instance, context, priced.lots(prices)[1])
 

@@ -2,10 +2,10 @@
 
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
+from bandc.modelling.by_item.lots import Items
 from bandc.modelling.problem import Context
 from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_demand
 from bandc.problems.clsp.plan import to_plan
-from bandc.problems.shared.by_item.lots import Items
 from separators.arrays import Floats
 
 

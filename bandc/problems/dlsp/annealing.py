@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from bandc._settings import Count
+from bandc.modelling.cooling import geometric_cooling
 from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.dlsp._annealing_kernels import DRAW, Data, Sequence, try_moves
 from bandc.problems.dlsp.greedy import offer_greedy_plans
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import NOTHING, from_plan, to_plan, with_idleness
-from bandc.problems.shared.cooling import geometric
 
 _HOT, _COLD = 0.5, 0.02
 """The first and last temperature, as shares of the typical cost."""
@@ -47,7 +47,8 @@ def offer_annealed_plans(instance: DLSP, normal: Normal, context: Context, moves
     sequence, lots = _first_sequence(instance, normal, context), np.full(normal.periods, NOTHING)
     typical, best = normal.typical_cost, math.inf
     rounds = max(min(40, moves // 10), math.ceil(moves * (units + 20) / _WORK_AT_ONCE), 1)
-    for temperature, share in geometric(typical * _HOT, typical * _COLD, rounds, context.clock):
+    temperatures = geometric_cooling(typical * _HOT, typical * _COLD, rounds, context.clock)
+    for temperature, share in temperatures:
         # Lacking time is cheap at first, which lets lots pass each other in a tight schedule.
         penalty = typical * (1 + share * (100.0 if best == math.inf else 10.0))
         draws = rng.random((moves // rounds + 1) * len(DRAW)).view(DRAW)

@@ -5,13 +5,13 @@ Each run of an item pays the cheapest and the shortest changeover to it, whateve
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
 from bandc.modelling.problem import FirstBound
 from bandc.problems.dlsp._bound_kernels import Item, cheapest_runs
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.network import size
 from bandc.problems.dlsp.normal import normalise
 from bandc.problems.dlsp.start import QUICK_ARCS
-from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators.arrays import Floats
 
 _MOST_STATES = 5e7
@@ -58,5 +58,5 @@ def _worthwhile(instance: DLSP) -> bool:
 
 
 FIRST_BOUND = FirstBound(
-    lambda instance, context: prove(relaxation(instance), context), _worthwhile
+    lambda instance, context: prove_by_prices(relaxation(instance), context), _worthwhile
 )

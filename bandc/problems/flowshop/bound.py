@@ -1,10 +1,10 @@
 """The first bound of a large instance, from prices on the time of each machine by itself."""
 
+from bandc.modelling.by_item.ascent import Relaxation, prove_by_prices
+from bandc.modelling.by_item.lots import Items
+from bandc.modelling.by_item.resources import Resources
 from bandc.modelling.problem import FirstBound
 from bandc.problems.flowshop.instance import FlowshopInstance
-from bandc.problems.shared.by_item.ascent import Relaxation, prove
-from bandc.problems.shared.by_item.lots import Items
-from bandc.problems.shared.by_item.resources import Resources
 
 _LARGE = 2000
 """Succession columns from which the root's LPs take much longer than this bound."""
@@ -25,6 +25,6 @@ def relaxation(instance: FlowshopInstance) -> Relaxation:
 
 
 FIRST_BOUND = FirstBound(
-    lambda instance, context: prove(relaxation(instance), context),
+    lambda instance, context: prove_by_prices(relaxation(instance), context),
     lambda instance: len(instance.items) * instance.demand.size >= _LARGE,
 )

@@ -7,10 +7,10 @@ is left is that a lot needs a setup or a carried one.
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
+from bandc.modelling.by_item.lots import Items, price_of_time
 from bandc.modelling.problem import FirstBound
 from bandc.problems.linked.instance import LinkedInstance, first_state, parts, single_setup
-from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
-from bandc.problems.shared.by_item.lots import WORK, Items, price_of_time
 from separators.arrays import Floats
 
 _LARGE = 700
@@ -53,11 +53,11 @@ def relaxation(instance: LinkedInstance) -> Relaxation:
         typical=np.repeat([of_time, usual, usual, *(_FLOW_PRICE * of_setup)], periods),
         first=np.repeat([0.0, usual, *[0.0] * (items + 1)], periods),
         steps=_STEPS,
-        work=2 * WORK * instance.demand.size,
+        work=2 * Items.WORK * instance.demand.size,
     )
 
 
 FIRST_BOUND = FirstBound(
-    lambda instance, context: prove(relaxation(instance), context),
+    lambda instance, context: prove_by_prices(relaxation(instance), context),
     lambda instance: instance.demand.size * parts(instance) >= _LARGE,
 )

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
 from bandc.modelling.problem import Context
 from bandc.problems.plsp._price_kernels import Rows, Tables, cheapest_schedules
 from bandc.problems.plsp.machine import Machine
-from bandc.problems.shared.by_item.ascent import Priced, Relaxation, prove
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -36,7 +36,7 @@ class Estimates(NamedTuple):
 def estimates(machine: Machine, constant: float, context: Context) -> Estimates:
     """Find prices, prove their bound, and return their tables. Every plan costs ``constant``."""
     limit = np.stack(Rows(state=np.ones(len(machine.capacity)), time=machine.capacity))
-    prices = prove(_relaxation(machine, limit, constant), context).reshape(limit.shape)
+    prices = prove_by_prices(_relaxation(machine, limit, constant), context).reshape(limit.shape)
     tables = _tables(machine, _FINE)
     cheapest_schedules(machine, Rows(*prices), tables, Rows(*np.zeros(limit.shape)))
     least = np.minimum.accumulate(tables.least[..., ::-1], axis=-1)[..., ::-1]

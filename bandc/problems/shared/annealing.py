@@ -11,10 +11,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.modelling.cooling import geometric_cooling
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
-from bandc.problems.shared.cooling import geometric
 from separators.arrays import Floats
 
 HOT, WARM, _COLD = 0.2, 0.05, 0.02
@@ -107,7 +107,8 @@ def anneal(walk: Walk, cooling: Cooling, context: Context, clock: Clock) -> Plan
             context.offer(plan)
 
     try:
-        for count, (share, _) in enumerate(geometric(cooling.first, cooling.last, steps, clock), 1):
+        shares = geometric_cooling(cooling.first, cooling.last, steps, clock)
+        for count, (share, _) in enumerate(shares, 1):
             seed = int(random.integers(2**31))
             step = Step(share * walk.scales.cost, penalty, moves, seed, record)
             record, feasible = walk.advance(step)

@@ -11,7 +11,9 @@ _UNHURRIED, _HURRIED = 0.15, 0.8
 for all of it."""
 
 
-def geometric(first: float, last: float, steps: int, clock: Clock) -> Iterator[tuple[float, float]]:
+def geometric_cooling(
+    first: float, last: float, steps: int, clock: Clock
+) -> Iterator[tuple[float, float]]:
     """Yield falling temperatures, each with the share of the run that is done.
 
     A walk that is cut off while hot has no good plan, so one that would pass the time limit skips

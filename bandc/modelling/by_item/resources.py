@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bandc.modelling.by_item.ascent import Priced, Relaxation
+from bandc.modelling.by_item.lots import Items, price_of_time
 from bandc.modelling.instance import Instance
-from bandc.problems.shared.by_item.ascent import Priced, Relaxation
-from bandc.problems.shared.by_item.lots import WORK, Items, price_of_time
 from separators.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Resources:
-    """Each lot takes its time of every resource. Costs are item x period, times resource x item."""
+    """A decomposition by item, where each lot takes its time of every resource.
+
+    Costs are item x period, and times are resource x item.
+    """
 
     instance: Instance
     items: Items
@@ -51,5 +54,5 @@ class Resources:
             limit=self.capacity.ravel(),
             typical=np.repeat(np.array(typical), self.capacity.shape[1]),
             highest=np.broadcast_to(self.overtime_cost, self.capacity.shape).ravel(),
-            work=WORK * self.setup_cost.size,
+            work=Items.WORK * self.setup_cost.size,
         )

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandc.modelling.cooling import geometric_cooling
 from bandc.modelling.problem import Context
-from bandc.problems.shared.cooling import geometric
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -56,7 +56,7 @@ class Relaxation:
     """The array cells that one solve visits; large instances get fewer ``steps``."""
 
 
-def prove(relaxation: Relaxation, context: Context) -> Floats:
+def prove_by_prices(relaxation: Relaxation, context: Context) -> Floats:
     """Prove the best bound found, and return its prices.
 
     While the context has no plan, prices are also sought at which the items need more than the
@@ -92,7 +92,9 @@ def _walk(
     steps = min(relaxation.steps, affordable) if len(limit) else 1
     prices = np.zeros(len(limit)) + (relaxation.first if weight else relaxation.typical)
     mean, square = np.zeros((2, len(limit)))
-    for count, (step, _) in enumerate(geometric(_FIRST_STEP, _LAST_STEP, steps, context.clock), 1):
+    for count, (step, _) in enumerate(
+        geometric_cooling(_FIRST_STEP, _LAST_STEP, steps, context.clock), 1
+    ):
         prices = np.clip(prices, lowest, highest)
         cost, use = relaxation.solve(prices, weight)
         worth = prices * limit

@@ -6,14 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.modelling.by_item._kernels import Costs, cheapest_lots, progress
 from bandc.modelling.instance import Instance
 from bandc.modelling.stock import unavoidable_holding_cost
-from bandc.problems.shared.by_item._kernels import Costs, cheapest_lots, progress
 from separators.arrays import Floats
 from separators.deadline import check_deadline
 
-WORK = 30
-"""About the array cells that the program visits for an item, a period and a source."""
 _BETWEEN_PAUSES = 100_000
 """The entries that it visits between two looks at the clock: few enough for plain Python."""
 _FEW_CELLS, _FEW_ENTRIES = 1000, 5000
@@ -23,6 +21,9 @@ lots make it visit more than so many entries."""
 
 class Items:
     """The demand, stock and backlog of an instance's items. ``demand`` replaces the net demand."""
+
+    WORK = 30
+    """About the array cells that the program visits for an item, a period and a source."""
 
     def __init__(
         self,
