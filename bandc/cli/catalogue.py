@@ -91,7 +91,7 @@ def _print_problem(name: str) -> None:
     owners: dict[str, Callable[..., Any]] = dict(found.methods)
     rows += [(f"formulation {key}", _first_line(a.run)) for key, a in found.algorithms.items()]
     for key, formulation in found.formulations.items():
-        families = formulation.separators.items()
+        families = formulation.listed.items()
         marked = [family + _remarks(each) for family, each in families]
         rows.append((f"formulation {key}", f"separators {', '.join(marked) or 'none'}"))
         owners = {family: each.make for family, each in families} | owners

@@ -17,6 +17,10 @@ from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.errors import InputError, unknown
 from bandc.modelling.instance import Instance
+from bandc.structure import Description, describe
+from bandc.structure.counts import Counts
+from bandc.structure.reading.stated import Stated
+from bandc.structure.terms import Terms, ones
 from separators.arrays import ABSENT, Floats, Ints
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
@@ -49,6 +53,16 @@ class Model(Generic[InstanceT]):
     def matrix(self) -> Matrix:
         """The model as arrays, as it stands now."""
         return self.builder.matrix()
+
+    @property
+    def unit(self) -> Floats:
+        """Each column's typical size."""
+        return self.builder.hint("unit")
+
+    @property
+    def description(self) -> Description:
+        """The lot sizing in the formulation's own rows."""
+        return self.builder.description()
 
     def variables(self, family: str) -> NDArray[np.object_]:
         """Return a family of columns as python-mip variables; the number 0 where there is none."""
@@ -83,7 +97,13 @@ class Builder:
         """Set this if some optimal plan's cost, less the constant, is a multiple of it."""
         self.neighbourhoods: list[Ints] = []
         """Sets of columns that ``fix-and-optimize`` frees in turn, after its windows of periods."""
+        self.balances: Ints | None = None
+        """The rows that ``stock_balance`` has written, item x period."""
         self._clock = clock
+        self._stated: Stated | None = None
+        self._own: Matrix | None = None
+        self._description: Description | None = None
+        self._counts: list[tuple[Counts, Ints]] = []
         self._variables: list[mip.Var] = []
         self._nonzeros = 0
         self._matrix: Matrix | None = None
@@ -144,8 +164,11 @@ class Builder:
 
     def row(
         self, terms: Iterable[Term], sense: Literal["<=", ">=", "=="], rhs: SupportsFloat
-    ) -> None:
-        """Add one constraint. Absent columns are skipped, and a column listed twice is summed."""
+    ) -> int:
+        """Add one constraint, and return its number.
+
+        Absent columns are skipped, and a column listed twice is summed.
+        """
         self._clock.check()
         merged: dict[int, float] = {}
         for column, weight in _entries(terms):
@@ -157,7 +180,72 @@ class Builder:
         if max(merged, default=0) >= len(self._variables):
             self._catch_up()
         expression = {self._variables[column]: weight for column, weight in merged.items()}
-        self.mip.add_constr(mip.LinExpr(const=-float(rhs), sense=_SENSES[sense], expr=expression))
+        row = mip.LinExpr(const=-float(rhs), sense=_SENSES[sense], expr=expression)
+        return int(self.mip.add_constr(row).idx)
+
+    def describe(
+        self,
+        *,
+        balances: ArrayLike | None = None,
+        setups: ArrayLike = ABSENT,
+        carried: ArrayLike = ABSENT,
+        capacities: Iterable[int | Iterable[Term]] = (),
+        least_made: ArrayLike = 0.0,
+    ) -> None:
+        """Say which rows are which, so that ``ls``, ``wagner-whitin`` and ``cover`` need no guess.
+
+        Without this call, balances and capacities are searched for, as in a bare model.
+
+        ``balances`` are equations, item x period, in which what is made is positive; by default
+        those of ``stock_balance``. ``setups`` are integer columns of that shape, and ``carried``
+        those that hand a setup on from the period before; either may have a last axis of columns
+        that add up. They count only where the rows allow no lot without one of them. Each of the
+        ``capacities`` is a row, or a weighted sum of rows in the form of a row's terms.
+
+        ``least_made``, item x period, is what every plan has put into a balance up to then, where
+        that is more than the demand shows. It alone is taken on trust.
+        """
+        given = self.balances if balances is None else balances
+        rows = np.asarray(given if given is not None else ABSENT, dtype=np.int64)
+        if rows.ndim != 2:
+            raise InputError("describe: give the balances as item x period, or call stock_balance")
+        sums = [[(each, 1)] if isinstance(each, int | np.integer) else each for each in capacities]
+        try:
+            owned = [_by_balance(rows, columns) for columns in (setups, carried)]
+            least = np.full(rows.shape, least_made, dtype=np.float64)
+        except ValueError:
+            raise InputError(f"describe: all arrays must have the shape {rows.shape}") from None
+        self._stated = Stated(rows, owned[0], owned[1], _sums(sums), least)
+
+    def count_setups(self, setups: Ints, total: str = "so_far", priority: int = 1) -> None:
+        """Add the columns ``setups`` and their running ``total``, which are worth branching on.
+
+        They count some integer columns, item x period. ``encode`` need not write them.
+        """
+        period, item = np.nonzero(setups.T != ABSENT)
+        self._add_counts(Counts(setups[item, period], period), ("setups", total), priority)
+
+    def count_shared_setups(self) -> None:
+        """The same for the setups that the description finds to share a capacity, unless done."""
+        if not self._counts and (counts := Counts.of(self.description())) is not None:
+            priority = self.hint("priority")[counts.setup].max()
+            self._add_counts(counts, ("#setups", "#so_far"), priority)
+
+    def _add_counts(self, counts: Counts, names: tuple[str, str], priority: float) -> None:
+        self._catch_up()
+        first, shape = len(self._variables), (counts.periods,)
+        ends = np.array([(self._variables[j].lb, self._variables[j].ub) for j in counts.setup])
+        lower, upper = (counts.values(each).reshape(2, -1) for each in ends.T)
+        for name, low, high in zip(names, lower, upper, strict=True):
+            self.columns(name, shape, lower=low, upper=high, integer=True, priority=priority)
+        for columns, weights, _, _ in counts.rows(first):
+            self.row([(columns, weights)], "==", 0)
+        self._counts.append((counts, np.arange(first, len(self._variables))))
+
+    def write_counts(self, x: Floats) -> None:
+        """Complete a point by the counts of its setups."""
+        for counts, columns in self._counts:
+            x[columns] = counts.values(x[counts.setup])
 
     def constant(self, cost: float) -> None:
         """Add a cost that no decision changes."""
@@ -184,6 +272,16 @@ class Builder:
             known = self._matrix = read_model(self.mip, self._clock)
         return known
 
+    def close(self) -> None:
+        """Mark the end of the formulation. What a user adds or changes later is not described."""
+        self._own = self.matrix()
+
+    def description(self) -> Description:
+        """Return the description, which is read when it is first needed."""
+        if self._description is None:
+            self._description = describe(self._own or self.matrix(), self._clock, self._stated)
+        return self._description
+
     def _catch_up(self) -> None:
         """Take in the columns that a user has added to ``mip`` directly."""
         added = [self.mip.vars[j] for j in range(len(self._variables), self.mip.num_cols)]
@@ -200,6 +298,20 @@ def _entries(terms: Iterable[Term]) -> Iterable[tuple[int, float]]:
             indices = np.asarray(columns)
             spread = np.full(indices.shape, weights, dtype=np.float64)
             yield from zip(indices.ravel().tolist(), spread.ravel().tolist(), strict=True)
+
+
+def _sums(sums: Iterable[Iterable[Term]]) -> Terms:
+    entries = [(k, *entry) for k, terms in enumerate(sums) for entry in _entries(terms)]
+    owner, index, weight = np.reshape(entries, (-1, 3)).T
+    return Terms(owner.astype(np.int64), index.astype(np.int64), weight)[index != ABSENT].merged()
+
+
+def _by_balance(rows: Ints, columns: ArrayLike) -> Terms:
+    given = np.asarray(columns, dtype=np.int64)
+    rows, given = np.broadcast_arrays(
+        rows[..., None], given if given.ndim > 2 else given[..., None]
+    )
+    return ones(rows[given != ABSENT], given[given != ABSENT])
 
 
 def _too_large(part: str, limit: str) -> InputError:

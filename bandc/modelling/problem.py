@@ -1,7 +1,7 @@
 """What a problem registers. Settings and parameters are always keyword-only arguments."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from bandc.engine.clock import Clock
@@ -11,6 +11,7 @@ from bandc.modelling.builder import Builder, Model
 from bandc.modelling.instance import Instance
 from bandc.modelling.ledger import Check
 from bandc.modelling.plan import Plan
+from bandc.structure import FAMILIES, GENERAL
 from separators.arrays import Floats
 
 
@@ -69,10 +70,31 @@ class Formulation:
     """Writes a valid plan into a point that starts as NaN. What is left NaN is found again: by an
     LP, or for integer columns by a short dive."""
     separators: Mapping[str, Family] = field(default_factory=dict)
+    """The families that are its own. One may take the name, and so the place, of a stock family."""
     refusal: Callable[[Any], str | None] = lambda instance: None
     """Why it cannot model an instance, if so."""
     heuristic: Callable[[Model[Any], Floats, Context], Plan | None] | None = None
     """From an LP solution to a plan, if it finds one; called at the root and now and then."""
+    defaults: Sequence[str] | None = None
+    """The families that run, in this order, when the user names none. Without such a list they are
+    ``ls``, ``wagner-whitin``, ``cover`` and its own; the search then also counts the setups and
+    walks over their patterns, as in a bare model."""
+
+    @property
+    def listed(self) -> dict[str, Family]:
+        """Its default families, and then the rest of its own."""
+        offered, defaults = {**FAMILIES, **self.separators}, self.defaults
+        if defaults is None:
+            defaults = [name for name, family in offered.items() if family.default]
+        offered = GENERAL | offered
+        names = dict.fromkeys([*defaults, *self.separators])
+        return {name: replace(offered[name], default=name in defaults) for name in names}
+
+    @property
+    def families(self) -> dict[str, Family]:
+        """All that can be named: those, and then the other stock families."""
+        listed, stock = self.listed, (FAMILIES | GENERAL).items()
+        return listed | {n: replace(each, default=False) for n, each in stock if n not in listed}
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ def stock_balance(
         carried.append((backlog, -1.0))
     if builder.elastic:
         unmet = builder.columns("unmet", net.shape, cost=1.0, upper=net, unit=unit)
-    rates = np.broadcast_to(rate, items)
+    rates, builder.balances = np.broadcast_to(rate, items), np.empty(net.shape, np.int64)
     for i, t in np.ndindex(items, periods):
         terms: list[Term] = [(made[i, t], rates[i])]
         terms += [(columns[i, t], -sign) for columns, sign in carried]
@@ -69,5 +69,5 @@ def stock_balance(
             terms += [(columns[i, t - 1], sign) for columns, sign in carried]
         if builder.elastic:
             terms.append((unmet[i, t], 1.0))
-        builder.row(terms, "==", net[i, t])
+        builder.balances[i, t] = builder.row(terms, "==", net[i, t])
     return stock

@@ -1,7 +1,7 @@
-"""Finds stock balances, setups and capacities in a bare model, and makes their separators."""
+"""The description of the lot sizing in a model's rows, and all that is made from it."""
 
-from bandc.structure.description import Structure, find
-from bandc.structure.families import FAMILIES
+from bandc.structure.description import Described, Description, describe
+from bandc.structure.families import FAMILIES, lacking
 from bandc.structure.general import GENERAL
 
-__all__ = ["FAMILIES", "GENERAL", "Structure", "find"]
+__all__ = ["FAMILIES", "GENERAL", "Described", "Description", "describe", "lacking"]

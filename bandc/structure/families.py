@@ -1,98 +1,123 @@
-"""The lot-sizing families, on the items and capacity rows that were found."""
+"""The families ``ls``, ``wagner-whitin`` and ``cover``, for every model that has a description."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from bandc._settings import Natural
 from bandc.engine.family import Family
-from bandc.structure.description import Structure
+from bandc.errors import InputError
+from bandc.structure.covers import covers
+from bandc.structure.description import Described, Description
+from bandc.structure.p_max import PMax, per_item
 from bandc.structure.reading.items import Items
-from bandc.structure.sums import ListedOnSums, OnSums, Sums
+from bandc.structure.sums import Rationed, Sums
 from bandc.structure.terms import Terms, firsts, ones, ranks
-from separators import LS, BacklogLS, BacklogWagnerWhitin, Separator, WagnerWhitin
+from separators import (
+    LS,
+    BacklogLS,
+    BacklogWagnerWhitin,
+    CarriedBacklog,
+    Separator,
+    WagnerWhitin,
+)
 from separators.arrays import ABSENT, Bools, Ints
-from separators.cover import DEFAULT_WINDOW, Capacities, Cells, RowCover
+from separators.cover import DEFAULT_WINDOW
+
+SEPARATED = ("root", "tree")
+"""The places of a family that is too large to list."""
 
 
-def _ls(structure: Structure) -> OnSums:
-    items, sums = structure.items, Sums(structure)
-    cells, lots = len(items.item), len(items.lot_cell)
-    stock, backlog, outflow = (
-        sums.numbers(each, cells) for each in (items.stock, items.backlog, items.outflow)
-    )
-    place = ranks(items.lot_cell)
-    lot, setup = np.full((2, cells, place.max(initial=0) + 1), ABSENT)
-    lot[items.lot_cell, place] = sums.numbers(items.lot + items.leak.times(-1), lots)
-    setup[items.lot_cell, place] = sums.numbers(items.lot_setup, lots)
+class _Quantities:
+    """Turns a description's sums of quantities into the columns that separators take."""
+
+    def __init__(self, model: Described) -> None:
+        self._model, self._normal = model, model.description.normal
+        self._sums, self._cells = Sums(self._normal.columns), len(model.description.items.item)
+
+    def columns(self, terms: Terms, count: int | None = None) -> Ints:
+        """One for each cell, or for each of ``count`` sums."""
+        sums = terms.through(self._normal.meaning)
+        return self._sums.numbers(sums, self._cells if count is None else count)
+
+    def separator(self, name: str, parts: Sequence[Any]) -> Separator:
+        """Where items were searched for, all violated cuts could be many times the model's size."""
+        model, made = self._model, self._sums.separator(name, parts)
+        if model.description.stated is not None or not parts:
+            return made
+        assert model.unit is not None
+        return Rationed(made, model.unit, len(model.matrix.rows.index))
+
+
+def _ls(model: Described) -> Separator:
+    items, made = model.description.items, _Quantities(model)
+    stock, backlog, outflow = map(made.columns, (items.stock, items.backlog, items.outflow))
+    place, lots = ranks(items.lot_cell), len(items.lot_cell)
+    lot, setup = np.full((2, len(items.item), place.max(initial=0) + 1), ABSENT)
+    lot[items.lot_cell, place] = made.columns(items.lot + items.leak.times(-1), lots)
+    setup[items.lot_cell, place] = made.columns(items.lot_setup, lots)
     plain = ~items.having(items.backlog + items.outflow)
-    supplied = items.having(items.inflow)
+    # The balanced form is the shorter one, which counts where a round is rationed.
+    short = ~items.having(items.inflow) & (model.description.stated is None)
     parts: list[Separator] = [
         LS(items.demand[at], lot[at], stock[at], setup[at], balanced=balanced)
         for balanced in (True, False)
-        for at in _grids(items, plain & (supplied != balanced))
+        for at in _grids(items, plain & (short == balanced))
     ]
     parts += [
         BacklogLS(items.demand[at], lot[at], stock[at], backlog[at], setup[at], outflow=outflow[at])
         for at in _grids(items, ~plain)
     ]
-    return OnSums("ls", sums, parts)
+    return made.separator("ls", parts)
 
 
-def _wagner_whitin(structure: Structure, *, p_max: Natural | None = None) -> ListedOnSums:
-    items, sums = structure.items, Sums(structure)
+def _wagner_whitin(model: Described, *, p_max: PMax = None) -> Separator:
+    items, made = model.description.items, _Quantities(model)
+    demand, window = items.demand, _windows(model.description, p_max)
     # A free initial stock is as good as a setup in the first period, and keeps the plain form.
-    later = ranks(items.item)[items.inflow.owner] > 0
-    supplied = ones(items.inflow.owner[~later], structure.normal.one)
-    carried = (items.setup + items.startup.times(-1) + supplied).merged()
-    stock, backlog, inflow, setup, startup, state = (
-        sums.numbers(each, len(items.item))
-        for each in (items.stock, items.backlog, items.inflow, items.setup, items.startup, carried)
+    later = items.follows[items.inflow.owner]
+    supplied = ones(np.unique(items.inflow.owner[~later]), model.description.normal.one)
+    stock, backlog, startup, state = map(
+        made.columns, (items.stock, items.backlog, items.startup, items.carried + supplied)
     )
-    plain = ~items.having(items.backlog + items.inflow[later])
+    owing, buying = items.having(items.backlog), items.having(items.inflow[later])
+    carrying = owing & ~buying & items.having(items.carried)
+    others = buying | (owing & ~carrying)
+    setup, inflow = (
+        made.columns(each[others[items.item[each.owner]]]) for each in (items.setup, items.inflow)
+    )
     parts: list[Separator] = [
-        WagnerWhitin(items.demand[at], stock[at], state[at], startup[at], p_max=p_max)
-        for at in _grids(items, plain)
+        WagnerWhitin(demand[at], stock[at], state[at], startup[at], p_max=window[at[:, 0]])
+        for at in _grids(items, ~owing & ~buying)
+    ]
+    parts += [
+        CarriedBacklog(
+            demand[at], stock[at], backlog[at], state[at], startup[at], p_max=window[at[:, 0]]
+        )
+        for at in _grids(items, carrying)
     ]
     parts += [
         BacklogWagnerWhitin(
-            items.demand[at], stock[at], backlog[at], setup[at], inflow=inflow[at], p_max=p_max
+            demand[at], stock[at], backlog[at], setup[at], inflow=inflow[at], p_max=window[at[:, 0]]
         )
-        for at in _grids(items, ~plain)
+        for at in _grids(items, others)
     ]
-    return ListedOnSums("wagner-whitin", sums, parts)
+    return made.separator("wagner-whitin", parts)
 
 
-def _cover(structure: Structure, *, p_max: Natural = DEFAULT_WINDOW) -> OnSums:
-    items, found, sums = structure.items, structure.capacity, Sums(structure)
-    count, period = len(items.item), ranks(items.item)
-    stock, backlog, setup = (
-        sums.numbers(each, count) for each in (items.stock, _uncovered(items), items.setup)
-    )
-    entering = np.where(period > 0, np.roll(stock, 1), ABSENT)
-    reach = np.minimum(np.bincount(items.item)[items.item] - period, min(p_max, count))
-    rows = Capacities(
-        np.searchsorted(found.row, np.arange(len(found) + 1)),
-        items.lot_cell[found.lot],
-        sums.numbers(items.lot, len(items.lot_cell))[found.lot],
-        found.unit_time,
-        found.setup_time,
-        found.capacity,
-        sums.numbers(found.overtime, len(found)),
-    )
-    cells = Cells(items.demand, entering, backlog, setup, reach, setup)
-    return OnSums("cover", sums, [RowCover(cells, rows)])
+def _cover(model: Described, *, p_max: PMax = DEFAULT_WINDOW) -> Separator:
+    made, window = _Quantities(model), _windows(model.description, p_max)
+    return made.separator("cover", covers(model.description, window, made.columns))
 
 
-def _uncovered(items: Items) -> Terms:
-    """The backlog of each cell, and the inflows since the last cell with demand before it.
-
-    A cover counts the backlog of each cell with demand, and so every inflow of its window.
-    """
-    due = np.append(np.flatnonzero(items.demand > 0), ABSENT)
-    cell = due[np.searchsorted(due[:-1], items.inflow.owner)]
-    same = items.item[cell] == items.item[items.inflow.owner]
-    return items.backlog + items.inflow.owned_by(np.where(same, cell, ABSENT))
+def _windows(description: Description, p_max: PMax) -> Ints:
+    """Per cell: the most periods that a cut of its item spans."""
+    items, stated = description.items, description.stated
+    if stated is not None:
+        return np.array(per_item(p_max, stated.balances.shape), np.int64)[items.tree]
+    if isinstance(p_max, list):
+        raise InputError("p_max must be one number, as the items of this model have no order")
+    return np.repeat(per_item(p_max, (1, len(items.item))), len(items.item))
 
 
 def _grids(items: Items, chosen: Bools) -> Iterator[Ints]:
@@ -102,18 +127,19 @@ def _grids(items: Items, chosen: Bools) -> Iterator[Ints]:
         yield first[chosen & (length == periods), None] + np.arange(periods)
 
 
-def _needs_items(structure: Structure) -> str | None:
-    return None if structure.items.count else "no stock balance with setups was found in the model"
-
-
-def _needs_capacity(structure: Structure) -> str | None:
-    lacking = "no capacity row over the lots of several items was found in the model"
-    return _needs_items(structure) or (None if len(structure.capacity) else lacking)
-
-
-_SEPARATED = ("root", "tree")
 FAMILIES = {
-    "ls": Family(_ls, places=_SEPARATED, refusal=_needs_items),
-    "wagner-whitin": Family(_wagner_whitin, refusal=_needs_items),
-    "cover": Family(_cover, places=_SEPARATED, refusal=_needs_capacity),
+    "ls": Family(_ls, places=SEPARATED),
+    "wagner-whitin": Family(_wagner_whitin),
+    "cover": Family(_cover, places=SEPARATED),
 }
+
+
+def lacking(family: Family, model: Described) -> str | None:
+    """Say why one of these families has nothing to work on, if so."""
+    if family.make not in (_ls, _wagner_whitin, _cover):
+        return None
+    if not model.description.items.count:
+        return "no stock balance with setups was found in the model"
+    if family.make is _cover and not len(model.description.capacity):
+        return "no capacity row over the lots of several items was found in the model"
+    return None

@@ -1,59 +1,49 @@
 """The families that need nothing but a model's rows."""
 
-from typing import Annotated, Any, Protocol
+from typing import Annotated, Any
 
 from annotated_types import Ge, Le
 
 from bandc.engine.family import Family
-from bandc.engine.matrix import Matrix
+from bandc.structure.description import Described
+from bandc.structure.families import SEPARATED
 from separators import MIR, FlowCover, Gomory, KnapsackCover
-from separators.arrays import Floats
 from separators.mir import DEFAULT_DEPTH
 
 
-class HasMatrix(Protocol):
-    """A structure, or a built formulation."""
-
-    @property
-    def matrix(self) -> Matrix: ...
-
-
-def _arrays(model: HasMatrix) -> tuple[Any, ...]:
+def _arrays(model: Described) -> tuple[Any, ...]:
     matrix = model.matrix
     rows = matrix.rows
     sparse = (rows.start, rows.index, rows.value, rows.lower, rows.upper)
     return (*sparse, matrix.lower, matrix.upper, matrix.integer)
 
 
-def _unit(model: Any) -> Floats | None:
-    return model.builder.hint("unit") if hasattr(model, "builder") else getattr(model, "unit", None)
+def _gomory(model: Described) -> Gomory:
+    return Gomory(*_arrays(model), unit=model.unit)
 
 
-def _gomory(model: HasMatrix) -> Gomory:
-    return Gomory(*_arrays(model), unit=_unit(model))
+def _flow_cover(model: Described, *, use_cuts: bool = True) -> FlowCover:
+    return FlowCover(*_arrays(model), unit=model.unit, use_cuts=use_cuts)
 
 
-def _flow_cover(model: HasMatrix, *, use_cuts: bool = True) -> FlowCover:
-    return FlowCover(*_arrays(model), unit=_unit(model), use_cuts=use_cuts)
-
-
-def _knapsack_cover(model: HasMatrix, *, use_cuts: bool = True) -> KnapsackCover:
-    return KnapsackCover(*_arrays(model), unit=_unit(model), use_cuts=use_cuts)
+def _knapsack_cover(model: Described, *, use_cuts: bool = True) -> KnapsackCover:
+    return KnapsackCover(*_arrays(model), unit=model.unit, use_cuts=use_cuts)
 
 
 def _mir(
-    model: HasMatrix,
+    model: Described,
     *,
     depth: Annotated[int, Ge(1), Le(100)] = DEFAULT_DEPTH,
     use_cuts: bool = True,
 ) -> MIR:
-    return MIR(*_arrays(model), unit=_unit(model), depth=depth, use_cuts=use_cuts)
+    return MIR(*_arrays(model), unit=model.unit, depth=depth, use_cuts=use_cuts)
 
 
-_SEPARATED = ("root", "tree")
 GENERAL = {
-    "gomory": Family(_gomory, settings={"where": "root"}, places=_SEPARATED),
-    "flow-cover": Family(_flow_cover, settings={"where": "root"}, places=_SEPARATED),
-    "knapsack-cover": Family(_knapsack_cover, settings={"where": "root"}, places=_SEPARATED),
-    "mir": Family(_mir, settings={"where": "root"}, places=_SEPARATED),
+    "gomory": Family(_gomory, settings={"where": "root"}, places=SEPARATED),
+    "flow-cover": Family(_flow_cover, settings={"where": "root"}, places=SEPARATED),
+    "knapsack-cover": Family(_knapsack_cover, settings={"where": "root"}, places=SEPARATED),
+    "mir": Family(_mir, settings={"where": "root"}, places=SEPARATED),
 }
+MIR_IN_THE_TREE = Family(_mir, settings={"max_depth": 6}, places=SEPARATED)
+"""For tight capacities. Further down, its cuts do not pay for the time taken to find them."""

@@ -24,7 +24,7 @@ class Terms:
     def __len__(self) -> int:
         return len(self.owner)
 
-    def __getitem__(self, entries: Bools | Ints) -> "Terms":
+    def __getitem__(self, entries: Bools | Ints | slice) -> "Terms":
         return Terms(self.owner[entries], self.column[entries], self.weight[entries])
 
     def __add__(self, other: "Terms") -> "Terms":
@@ -50,6 +50,10 @@ class Terms:
         weight = np.bincount(entry, self.weight, len(first)).astype(np.float64)
         kept = np.abs(weight) > NOISE * np.bincount(entry, np.abs(self.weight), len(first))
         return Terms(self.owner[first], self.column[first], weight)[kept]
+
+    def transposed(self) -> "Terms":
+        """Let each column own the expressions in which it stands."""
+        return Terms(self.column, self.owner, self.weight).merged()
 
     def through(self, meaning: "Terms") -> "Terms":
         """Replace each column by the expression of that number in ``meaning``, which is sorted."""

@@ -51,7 +51,7 @@ def draw(random):
 
 
 def make(name, matrix):
-    return GENERAL[name].make(SimpleNamespace(matrix=matrix))
+    return GENERAL[name].make(SimpleNamespace(matrix=matrix, unit=None))
 
 
 @pytest.mark.parametrize("name", GENERAL)

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from bandc.engine.clock import Clock
-from bandc.structure import find
-from bandc.structure.patterns import annealing
-from bandc.structure.patterns.grid import PatternLp
+from bandc.structure import describe
+from bandc.structure.bare import Bare
+from bandc.structure.patterns.annealing import annealing
+from bandc.structure.patterns.grid import find_grid
+from bandc.structure.patterns.pricing import PatternLp
 from tests.mips import INF, Draft, Relaxation
 
 
@@ -41,23 +43,23 @@ def true_cost(matrix, point):
 def test_costless_setups_follow_their_family_and_a_pattern_has_its_true_price():
     random = np.random.default_rng(0)
     matrix = plant(random)
-    found = find(matrix, Clock())
-    grid = found.heuristic.grid
+    found = describe(matrix, Clock())
+    grid = find_grid(found)
     assert (found.summary()["items"], grid.setup.shape) == (5, (3, 6))
-    lp = PatternLp(matrix, found.unit, grid, Clock())
+    lp = PatternLp(found, grid, Bare.of(found).unit, Clock())
     for _ in range(15):
         pattern = random.random((3, 6)) < 0.7
-        assert lp.cost(pattern) == pytest.approx(true_cost(matrix, lp.point(pattern)))
+        assert lp.cost(pattern) == pytest.approx(true_cost(matrix, grid.point(pattern)))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_walk_yields_ever_better_solutions_once(sign, monkeypatch):
-    monkeypatch.setattr(annealing, "_PIVOTS_PER_CELL", 500)
+def test_the_walk_yields_ever_better_solutions_once(sign):
     matrix = plant(np.random.default_rng(1), 18)
     relaxation = Relaxation(matrix)
     relaxation.least(matrix.cost)
-    walk = find(replace(matrix, cost=sign * matrix.cost), Clock()).heuristic
-    costs = [true_cost(matrix, point) for point in walk(relaxation.x, Clock(), 0, sign)]
+    model = Bare.of(describe(replace(matrix, cost=sign * matrix.cost), Clock()))
+    walk = annealing(model, Clock(), 0, sign)
+    costs = [true_cost(matrix, point) for point in walk(relaxation.x)]
     assert costs[-1] < 0.7 * costs[0] < INF
     assert (np.diff(costs) < 1e-6).all()
-    assert not list(walk(relaxation.x, Clock(), 0, sign))
+    assert not list(walk(relaxation.x))

@@ -7,7 +7,7 @@ import pytest
 
 import bandc
 from bandc.engine.clock import Clock
-from bandc.structure import find
+from bandc.structure import describe
 from bandc.structure.counts import Counts
 from separators import Cut
 from tests.mips import Relaxation
@@ -86,10 +86,9 @@ def test_the_optimum_is_that_of_another_solver(forms):
 
 def test_a_solution_with_its_counts_meets_the_added_rows_and_no_other_count_does():
     matrix = drawn()
-    found = find(matrix, Clock())
-    counts = Counts.of(found)
+    counts = Counts.of(describe(matrix, Clock()))
     assert np.bincount(counts.period).tolist() == [5] * 4
-    rows, x = counts.added_to(found).matrix.rows, counts.extended(optimum(matrix)[1])
+    rows, x = counts.added_to(matrix).rows, counts.extended(optimum(matrix)[1])
     added = rows.take(np.arange(len(matrix.rows), len(rows)))
     assert added.times(x) == pytest.approx(np.zeros(8))
     assert x[-1] == pytest.approx(x[: len(matrix.cost)][matrix.integer].sum())

@@ -6,19 +6,24 @@ import numpy as np
 import pytest
 
 from bandc.engine.clock import Clock
-from bandc.structure import FAMILIES, find
+from bandc.structure import FAMILIES, describe, lacking
+from bandc.structure.bare import Bare
 from tests.mips import Draft, least_by_enumeration, root, worst_violation
 from tests.structure.lot_sizing import FORMS, draw
 
 
-def separators(structure):
-    return [each.make(structure) for each in FAMILIES.values() if not each.refusal(structure)]
+def read(matrix):
+    return Bare.of(describe(matrix, Clock()))
+
+
+def separators(model):
+    return [each.make(model) for each in FAMILIES.values() if not lacking(each, model)]
 
 
 def some_cuts(matrix, random, most):
     """Cuts of each family, at LP optima for costs near the true ones and at arbitrary points."""
     cuts = []
-    for each in separators(find(matrix, Clock())):
+    for each in separators(read(matrix)):
         found = root(matrix, [each], matrix.cost * random.lognormal(size=len(matrix.cost)), 3)[1]
         x = random.exponential(size=len(matrix.cost)) * np.where(matrix.integer, 0.3, 4)
         found += each.separate(x)
@@ -63,7 +68,7 @@ def test_what_is_found(forms, expected):
     for seed in range(3):
         random = np.random.default_rng(seed)
         matrix = draw(random, forms, 4, 6).matrix(random)
-        assert find(matrix, Clock()).summary() == usual | expected
+        assert describe(matrix, Clock()).summary() == usual | expected
 
 
 @pytest.mark.parametrize(
@@ -80,7 +85,7 @@ def test_one_item_without_capacity_needs_no_branching(form):
     matrix = model.matrix(random)
     optimum = least_by_enumeration(matrix, [matrix.cost])[0]
     assert root(matrix, [])[0] < optimum - 1
-    assert root(matrix, separators(find(matrix, Clock())))[0] == pytest.approx(optimum)
+    assert root(matrix, separators(read(matrix)))[0] == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("forms", [[], ["backlog"], ["echelon"]])
@@ -91,17 +96,17 @@ def test_hints(forms):
     for column, t in zip(model.columns, period % 5, strict=True):
         column[0] += 100 * (t + 1) * column[3]  # A setup's cost tells its period.
     matrix = model.matrix(random)
-    structure = find(matrix, Clock())
+    structure = read(matrix)
     assert (structure.period == matrix.cost // 100 - 1)[matrix.integer].all()
     rows, factor = matrix.rows, np.where(matrix.integer, 1, 1e6)
     rescaled = replace(matrix, rows=replace(rows, value=rows.value * factor[rows.index]))
-    assert find(rescaled, Clock()).unit * factor == pytest.approx(structure.unit)
+    assert read(rescaled).unit * factor == pytest.approx(structure.unit)
 
 
 def test_a_model_without_structure_refuses_every_family():
     model = Draft()
     model.row([(model.add(-1, 0, 1, True), 3), (model.add(-1, 0, 1, True), 2)], upper=4)
-    structure = find(model.matrix(), Clock())
-    assert not any(structure.summary().values())
+    structure = read(model.matrix())
+    assert not any(structure.description.summary().values())
     assert structure.unit is structure.period is None
-    assert all("was found" in family.refusal(structure) for family in FAMILIES.values())
+    assert all("was found" in lacking(family, structure) for family in FAMILIES.values())

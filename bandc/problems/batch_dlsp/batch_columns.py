@@ -5,13 +5,13 @@ import numpy as np
 from bandc import _limits
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, Term, assign
-from bandc.modelling.p_max import PMax, per_item
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import stock_balance
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import Batch, batches_of, plan_of, without_surplus
 from bandc.problems.batch_dlsp.stock import balance_in_runs
+from bandc.structure.p_max import PMax, per_item
 from separators.arrays import ABSENT, Floats, Ints, values
 from separators.batch_wagner_whitin import BatchWagnerWhitin
 
@@ -117,8 +117,9 @@ def _wagner_whitin(model: Model[BatchInstance], *, p_max: PMax = None) -> BatchW
         demand,
         model.columns["stock"],
         model.columns["batch"],
-        p_max=per_item(p_max, model.instance),
+        p_max=per_item(p_max, model.instance.demand.shape),
     )
 
 
-BATCHES = Formulation(build, decode, encode, {"wagner-whitin": Family(_wagner_whitin)}, refusal)
+_OWN = {"wagner-whitin": Family(_wagner_whitin)}
+BATCHES = Formulation(build, decode, encode, _OWN, refusal, defaults=[*_OWN])

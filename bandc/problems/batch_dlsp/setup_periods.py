@@ -10,12 +10,12 @@ import numpy as np
 from bandc import _limits
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, assign
-from bandc.modelling.p_max import PMax, per_item
 from bandc.modelling.plan import Plan, Step
 from bandc.modelling.problem import Context, Formulation
 from bandc.problems.batch_dlsp.instance import BatchInstance
 from bandc.problems.batch_dlsp.schedule import batches_in, batches_of, plan_of
 from bandc.problems.batch_dlsp.stock import balance_in_runs
+from bandc.structure.p_max import PMax, per_item
 from separators import WagnerWhitin
 from separators.arrays import ABSENT, Floats, Ints, values
 
@@ -145,10 +145,9 @@ def _wagner_whitin(model: Model[BatchInstance], *, p_max: PMax = None) -> Wagner
         model.columns["stock"],
         None,
         model.columns["end"],
-        p_max=per_item(p_max, model.instance),
+        p_max=per_item(p_max, model.instance.demand.shape),
     )
 
 
-SETUP_PERIODS = Formulation(
-    build, decode, encode, {"wagner-whitin": Family(_wagner_whitin)}, refusal
-)
+_OWN = {"wagner-whitin": Family(_wagner_whitin)}
+SETUP_PERIODS = Formulation(build, decode, encode, _OWN, refusal, defaults=[*_OWN])

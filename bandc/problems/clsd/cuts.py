@@ -1,38 +1,23 @@
-"""The cut families of ``clsd`` and ``clsd-parallel``, on the columns of both formulations.
+"""The cut families that are the own of ``clsd`` and ``clsd-parallel``, for both formulations.
 
-Subtour cuts hold for each machine by itself. Inventory cuts hold only across all machines, since
-any of them may fill the stock.
+Subtour cuts hold for each machine by itself. Cuts on the stock hold only across all machines, since
+any of them may fill it.
 """
 
 import numpy as np
 
 from bandc.engine.family import Family
 from bandc.modelling.builder import Model
-from bandc.modelling.p_max import PMax, per_item
 from bandc.problems.clsd.formulations import Columns
 from bandc.problems.clsd.instance import ClsdInstance
-from bandc.problems.mir import mir
-from separators import LS, Separator, Subtour, WagnerWhitin
-from separators.arrays import ABSENT, Ints
-from separators.backlog import BacklogLS
-from separators.carried_backlog import CarriedBacklog
+from bandc.structure.families import SEPARATED
+from bandc.structure.p_max import PMax, per_item
+from bandc.structure.sums import Sums
+from separators import Separator, Subtour
+from separators.arrays import Ints
 from separators.cross_period import CrossPeriod
 from separators.no_setup import NoSetup
-from separators.pooled import Pooled, Sums
 from separators.subtour import Backend
-
-
-def _ls(model: Model[ClsdInstance]) -> Separator:
-    """Each machine's lot has a term of its own, with ``made`` as its setup if it has that."""
-    columns = Columns(model.instance, model.builder)
-    lot, made = (np.moveaxis(columns[name], 0, -1) for name in ("lot", "made"))
-    setup = np.stack(_setups(model)[:2], axis=-1)
-    switched = made != ABSENT
-    setup[switched, 0], setup[switched, 1] = made[switched], ABSENT
-    demand, stock = model.instance.net_demand, model.columns["stock"]
-    if "backlog" in model.columns:
-        return BacklogLS(demand, lot, stock, model.columns["backlog"], setup)
-    return LS(demand, lot, stock, setup)
 
 
 def _setups(model: Model[ClsdInstance]) -> list[Ints]:
@@ -40,21 +25,6 @@ def _setups(model: Model[ClsdInstance]) -> list[Ints]:
     columns = Columns(model.instance, model.builder)
     families = columns["state"][..., :-1], columns["entered"], columns["changeover"]
     return [np.moveaxis(family, 0, -1) for family in families]
-
-
-def _wagner_whitin(model: Model[ClsdInstance], *, p_max: PMax = None) -> Separator:
-    demand, stock, (state, entered, _) = (
-        model.instance.net_demand,
-        model.columns["stock"],
-        _setups(model),
-    )
-    windows = per_item(p_max, model.instance)
-    if "backlog" not in model.columns:
-        return WagnerWhitin(demand, stock, state, entered, p_max=windows)
-    sums = Sums(model.mip.num_cols)
-    setups = sums.of(state), sums.of(entered)
-    late = CarriedBacklog(demand, stock, model.columns["backlog"], *setups, p_max=windows)
-    return Pooled(late.name, [late], sums)
 
 
 def _subtour(model: Model[ClsdInstance], *, backend: Backend = "compiled") -> Subtour:
@@ -71,9 +41,9 @@ def _cross_period(model: Model[ClsdInstance], *, p_max: PMax = None) -> Separato
     sums, setups = Sums(model.mip.num_cols), _setups(model)
     demand, stock = model.instance.net_demand, model.columns["stock"]
     separator = CrossPeriod(
-        demand, stock, *map(sums.of, setups), p_max=per_item(p_max, model.instance)
+        demand, stock, *map(sums.of, setups), p_max=per_item(p_max, model.instance.demand.shape)
     )
-    return separator if setups[0].shape[-1] == 1 else Pooled(separator.name, [separator], sums)
+    return sums.separator(separator.name, [separator])
 
 
 def _needs_no_backlog(instance: ClsdInstance) -> str | None:
@@ -89,15 +59,9 @@ def _no_setup(model: Model[ClsdInstance], *, binary: bool = False) -> NoSetup:
 
 def families(*, subtours_required: bool, parallel: bool) -> dict[str, Family]:
     """Return the families of a formulation. ``wt`` is the paper's, for its single machine."""
-    separated = ("root", "tree")
-    single = {"wt": Family(_no_setup, default=False, settings={"where": "upfront"})}
+    single = {"wt": Family(_no_setup, settings={"where": "upfront"})}
     return {
-        "ls": Family(_ls, places=separated),
-        "wagner-whitin": Family(_wagner_whitin),
-        "subtour": Family(_subtour, required=subtours_required, places=separated),
-        "cross-period": Family(
-            _cross_period, default=False, places=separated, refusal=_needs_no_backlog
-        ),
-        "mir": Family(mir, default=False, settings={"where": "root"}, places=separated),
+        "subtour": Family(_subtour, required=subtours_required, places=SEPARATED),
+        "cross-period": Family(_cross_period, places=SEPARATED, refusal=_needs_no_backlog),
         **({} if parallel else single),
     }

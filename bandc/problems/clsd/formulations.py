@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 
 from bandc.modelling.builder import Builder, Model, Term, assign
-from bandc.modelling.counts import count_setups, encode_counts
 from bandc.modelling.lots import any_lot, useful_lot, useful_stock
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
@@ -73,9 +72,11 @@ def build_cutset(instance: ClsdInstance, builder: Builder, context: Context) -> 
     for of_machine in zip(*(columns[n] for n in ("state", "entered", "changeover")), strict=True):
         _setup_flow(builder, *of_machine)
     if len(machines) == 1 and len(instance.items) > 1 and not builder.elastic:
-        count_setups(builder, columns["entered"][0], priority=2)
+        builder.count_setups(columns["entered"][0], priority=2)
     if builder.elastic or instance.crossover or instance.backlog_cost is not None:
         _demand_without_setup(instance, builder, columns)
+    state, entered = (np.moveaxis(columns[name], 0, -1) for name in ("state", "entered"))
+    builder.describe(setups=entered, carried=state[:, :-1])
 
 
 def build_mtz(instance: ClsdInstance, builder: Builder, context: Context) -> None:
@@ -254,4 +255,3 @@ def encode(model: Model[ClsdInstance], plan: Plan, x: Floats) -> None:
             may_cross = len(sequence) > 1 and (first == last or not lots[m, last, t])
             if may_cross and crossing[m, last, t] != ABSENT:
                 x[crossing[m, last, t]] = 1
-    encode_counts(model, x[entered[0]], x)

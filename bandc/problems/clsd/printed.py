@@ -6,6 +6,7 @@ are integer. (9) and (10) are in both models, since without them F1 has solution
 """
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,10 +18,11 @@ from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, remaining_demand, stock_balance
 from bandc.problems.clsd.instance import ClsdInstance, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
-from separators import LS, Subtour, tolerances
+from bandc.structure.families import SEPARATED
+from bandc.structure.sums import Sums
+from separators import LS, Separator, Subtour, tolerances
 from separators.arrays import Floats, Ints, values
 from separators.no_setup import NoSetup
-from separators.pooled import Pooled, Sums
 
 
 def build_f2(instance: ClsdInstance, builder: Builder, context: Context) -> None:
@@ -120,18 +122,19 @@ def _entering(model: Model[ClsdInstance]) -> Ints:
 
 
 def _ls(model: Model[ClsdInstance]) -> LS:
-    """(18)."""
+    """(18). It stands on states that the paper leaves continuous, of which no description could
+    be sure."""
     columns = model.columns
     ready = np.concatenate([columns["state"][:, :-1, None], _entering(model)], axis=-1)
     return LS(model.instance.net_demand, columns["lot"], columns["stock"], ready)
 
 
-def _subtour(model: Model[ClsdInstance]) -> Pooled:
+def _subtour(model: Model[ClsdInstance]) -> Separator:
     """(13)."""
     sums, columns = Sums(model.mip.num_cols), model.columns
     arcs, start = np.moveaxis(columns["changeover"], -1, 0), columns["state"][:, :-1].T
     subtour = Subtour(arcs, start, sums.of(_entering(model)).T, required=False)
-    return Pooled(subtour.name, [subtour], sums)
+    return sums.separator(subtour.name, [subtour])
 
 
 def _no_setup(model: Model[ClsdInstance], *, binary: bool = False) -> NoSetup:
@@ -150,14 +153,16 @@ def _refusal(instance: ClsdInstance) -> str | None:
     return next((f"the paper's model has no {name}" for name in beyond if beyond[name]), None)
 
 
-_SEPARATED = ("root", "tree")
-_FAMILIES = {
-    "ls": Family(_ls, places=_SEPARATED),
-    "subtour": Family(_subtour, places=_SEPARATED),
-    "wt": Family(_no_setup, default=False, settings={"where": "upfront"}),
-}
-_SUBTOUR = Family(_subtour, required=True, places=_SEPARATED)
+def _printed(build: Callable[..., None], *, subtours_required: bool) -> Formulation:
+    families = {
+        "ls": Family(_ls, places=SEPARATED),
+        "subtour": Family(_subtour, required=subtours_required, places=SEPARATED),
+        "wt": Family(_no_setup, settings={"where": "upfront"}),
+    }
+    return Formulation(build, decode, encode, families, _refusal, defaults=("ls", "subtour"))
+
+
 PRINTED = {
-    "f1": Formulation(build_f1, decode, encode, _FAMILIES, _refusal),
-    "f2": Formulation(build_f2, decode, encode, _FAMILIES | {"subtour": _SUBTOUR}, _refusal),
+    "f1": _printed(build_f1, subtours_required=False),
+    "f2": _printed(build_f2, subtours_required=True),
 }

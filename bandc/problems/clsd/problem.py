@@ -15,6 +15,7 @@ def both_formulations(*, parallel: bool) -> dict[str, Formulation]:
             formulations.encode,
             cuts.families(subtours_required=name == "cutset", parallel=parallel),
             heuristic=again,
+            defaults=("ls", "wagner-whitin", "subtour"),
         )
         for name, build in builds.items()
     }

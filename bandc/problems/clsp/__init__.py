@@ -1,12 +1,20 @@
 """Classic capacitated lot sizing: a setup in every period that makes an item."""
 
+from dataclasses import replace
+
 from bandc.modelling.problem import Formulation, Problem, Stage
-from bandc.problems.clsp import checker, cuts, formulations, heuristics, instance
+from bandc.problems.clsp import checker, formulations, heuristics, instance
 from bandc.problems.clsp.bound import FIRST_BOUND
 from bandc.problems.clsp.dynamic_program import wagner_whitin
 from bandc.problems.clsp.generator import trigeiro
 from bandc.problems.clsp.printed import PRINTED
+from bandc.structure import FAMILIES
+from bandc.structure.general import MIR_IN_THE_TREE
 
+_COVER = replace(
+    FAMILIES["cover"],
+    refusal=lambda each: "the instance has no capacity to cover" if each.capacity is None else None,
+)
 PROBLEM = Problem(
     instance=instance.ClspInstance,
     check=checker.check,
@@ -15,8 +23,9 @@ PROBLEM = Problem(
             build,
             formulations.decode,
             formulations.encode,
-            cuts.FAMILIES,
+            {"mir": MIR_IN_THE_TREE, "cover": _COVER},
             heuristic=heuristics.from_relaxation,
+            defaults=("ls", "wagner-whitin", "gomory", "mir", "cover"),
         )
         for name, build in (
             ("standard", formulations.build_standard),

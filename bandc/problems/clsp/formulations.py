@@ -7,7 +7,6 @@ Both have the columns ``lot``, ``setup``, ``stock`` and, where they apply, ``bac
 import numpy as np
 
 from bandc.modelling.builder import Builder, Model, Term, assign
-from bandc.modelling.counts import count_setups, encode_counts
 from bandc.modelling.lots import any_lot, useful_stock
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
@@ -47,10 +46,10 @@ def build_standard(instance: ClspInstance, builder: Builder, context: Context) -
         final_backlog=instance.final_backlog,
         upper=most_stock,
     )
-    _capacity(instance, builder, lot, setup)
+    builder.describe(setups=setup, capacities=_capacities(instance, builder, lot, setup))
     _lots_need_setups(instance, builder, largest)
     if instance.capacity is not None and len(setup) > 1 and not builder.elastic:
-        count_setups(builder, setup)
+        builder.count_setups(setup)
     if has_fractions(instance) and not builder.elastic:
         _fractions_are_left_over(instance, builder)
 
@@ -106,10 +105,10 @@ def _lots_need_setups(instance: ClspInstance, builder: Builder, largest: Floats)
         builder.row([(lot[i, t], 1), (switch[i, t], -least[i, t])], ">=", 0)
 
 
-def _capacity(instance: ClspInstance, builder: Builder, lot: Ints, setup: Ints) -> None:
+def _capacities(instance: ClspInstance, builder: Builder, lot: Ints, setup: Ints) -> list[int]:
     if instance.capacity is None:
-        return
-    overtime = None
+        return []
+    overtime, rows = np.full(instance.capacity.shape, ABSENT), []
     if instance.overtime_cost is not None:
         typical = (instance.unit_time * item_unit(instance)[:, 0] + instance.setup_time).mean()
         overtime = builder.columns(
@@ -117,7 +116,8 @@ def _capacity(instance: ClspInstance, builder: Builder, lot: Ints, setup: Ints) 
         )
     for t, capacity in enumerate(instance.capacity):
         terms: list[Term] = [(lot[:, t], instance.unit_time), (setup[:, t], instance.setup_time)]
-        builder.row(terms if overtime is None else [*terms, (overtime[t], -1)], "<=", capacity)
+        rows.append(builder.row([*terms, (overtime[t], -1)], "<=", capacity))
+    return rows
 
 
 def _fractions_are_left_over(instance: ClspInstance, builder: Builder) -> None:
@@ -171,6 +171,5 @@ def encode(model: Model[ClspInstance], plan: Plan, x: Floats) -> None:
         setups &= (lots > 0) | (model.instance.min_lot == 0)
     assign(x, model.columns["setup"], setups)
     assign(x, model.columns["lot"], lots)
-    encode_counts(model, setups, x)
     if "made" in model.columns:
         assign(x, model.columns["made"], lots > 0)

@@ -8,7 +8,7 @@ import numpy as np
 from bandc.modelling.builder import Builder
 from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, stock_balance
-from bandc.problems.clsp import cuts, formulations
+from bandc.problems.clsp import formulations
 from bandc.problems.clsp.instance import ClspInstance, has_fractions
 
 _WIDEST = 1e4
@@ -26,11 +26,13 @@ def build(instance: ClspInstance, builder: Builder, context: Context) -> None:
     setup = builder.columns("setup", shape, cost=instance.setup_cost, upper=1, integer=True)
     owing, final = instance.backlog_cost, instance.final_backlog
     stock_balance(builder, instance, lot, backlog_cost=owing, final_backlog=final)
+    capacities = []
     for t, capacity in enumerate(instance.capacity):
         used = [(lot[:, t], instance.unit_time), (setup[:, t], instance.setup_time)]
-        builder.row(used, "<=", capacity)  # (2)
+        capacities.append(builder.row(used, "<=", capacity))  # (2)
         for i, time in enumerate(instance.unit_time):
             builder.row([(lot[i, t], time), (setup[i, t], -capacity)], "<=", 0)  # (3)
+    builder.describe(setups=setup, capacities=capacities)
 
 
 def _refusal(instance: ClspInstance) -> str | None:
@@ -49,5 +51,5 @@ def _refusal(instance: ClspInstance) -> str | None:
 
 
 PRINTED = Formulation(
-    build, formulations.decode, formulations.encode, {"ls": cuts.FAMILIES["ls"]}, _refusal
+    build, formulations.decode, formulations.encode, refusal=_refusal, defaults=["ls"]
 )

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, assign
 from bandc.modelling.instance import Instance
-from bandc.modelling.p_max import PMax, per_item
 from bandc.modelling.plan import Plan
 from bandc.modelling.stock import stock_balance
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, units_needed
 from bandc.problems.dlsp.schedule import NOTHING, changeovers, from_plan, to_plan
+from bandc.structure.p_max import PMax, per_item
 from separators.arrays import ABSENT, Floats, Ints, values
 from separators.discrete_wagner_whitin import DiscreteWagnerWhitin
 
@@ -108,7 +108,7 @@ def _wagner_whitin(model: Model[DLSP], *, p_max: PMax = None) -> DiscreteWagnerW
         columns["stock"],
         columns["state"][: normal.items],
         columns["startup"],
-        p_max=per_item(p_max, model.instance),
+        p_max=per_item(p_max, model.instance.demand.shape),
     )
 
 

@@ -52,4 +52,6 @@ def _add_production(builder: Builder, state: Ints, startup: Ints) -> Ints:
     return made
 
 
-FLOW = Formulation(build, common.decode, common.encode, common.SEPARATORS)
+FLOW = Formulation(
+    build, common.decode, common.encode, common.SEPARATORS, defaults=[*common.SEPARATORS]
+)

@@ -7,13 +7,13 @@ import numpy as np
 
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, assign
-from bandc.modelling.p_max import PMax, per_item
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation
 from bandc.problems.dlsp import common
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
 from bandc.problems.dlsp.schedule import changeovers, from_plan
+from bandc.structure.p_max import PMax, per_item
 from separators.arrays import Floats
 from separators.discrete_wagner_whitin import DiscreteWagnerWhitin
 
@@ -66,7 +66,7 @@ def _wagner_whitin(model: Model[DLSP], *, p_max: PMax = None) -> DiscreteWagnerW
         columns["stock"],
         columns["state"][: normal.items],
         np.array(startup),
-        p_max=per_item(p_max, model.instance),
+        p_max=per_item(p_max, model.instance.demand.shape),
     )
 
 
@@ -74,6 +74,5 @@ def _refusal(instance: DLSP) -> str | None:
     return None if instance.idle == "state" else "it models only the idle rule 'state'"
 
 
-PRINTED = Formulation(
-    build, common.decode, encode, {"wagner-whitin": Family(_wagner_whitin)}, _refusal
-)
+_OWN = {"wagner-whitin": Family(_wagner_whitin)}
+PRINTED = Formulation(build, common.decode, encode, _OWN, _refusal, defaults=[*_OWN])

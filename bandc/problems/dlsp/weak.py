@@ -56,4 +56,6 @@ def _refusal(instance: DLSP) -> str | None:
     return None if instance.idle == "state" else "it models only the idle rule 'state'"
 
 
-WEAK = Formulation(build, common.decode, common.encode, common.SEPARATORS, _refusal)
+WEAK = Formulation(
+    build, common.decode, common.encode, common.SEPARATORS, _refusal, defaults=[*common.SEPARATORS]
+)

@@ -13,7 +13,6 @@ from bandc import _limits
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, assign
 from bandc.modelling.lots import any_lot
-from bandc.modelling.p_max import PMax, per_item
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation, MethodFailedError
 from bandc.modelling.stock import stock_balance
@@ -24,7 +23,6 @@ from bandc.problems.flowshop.rounding import rounded
 from bandc.problems.flowshop.schedule import EMPTY, counts_of, plan_of, sequences_of, walk
 from separators import Subtour
 from separators.arrays import ABSENT, Floats, Ints, values
-from separators.backlog import BacklogLS, BacklogWagnerWhitin
 from separators.subtour import Backend
 
 
@@ -49,6 +47,7 @@ def build(instance: FlowshopInstance, builder: Builder, context: Context) -> Imp
         "setup", shape, cost=instance.setup_cost, upper=largest > 0, integer=True, priority=1
     )
     stock_balance(builder, instance, lot, backlog_cost=instance.backlog_cost, final_backlog=True)
+    builder.describe(setups=setup)
     succession = _succession_columns(builder, largest)
     _jobs_are_successions(builder, lot, succession)
     _lots_need_setups(builder, lot, largest, setup, succession)
@@ -138,21 +137,12 @@ def _subtour(model: Model[FlowshopInstance], *, backend: Backend = "compiled") -
     return Subtour(arcs, start, model.columns["setup"].T, backend=backend)
 
 
-def _ls(model: Model[FlowshopInstance]) -> BacklogLS:
-    columns = (model.columns[name] for name in ("lot", "stock", "backlog", "setup"))
-    return BacklogLS(model.instance.net_demand, *columns)
-
-
-def _wagner_whitin(model: Model[FlowshopInstance], *, p_max: PMax = None) -> BacklogWagnerWhitin:
-    columns = (model.columns[name] for name in ("stock", "backlog", "setup"))
-    return BacklogWagnerWhitin(
-        model.instance.net_demand, *columns, p_max=per_item(p_max, model.instance)
-    )
-
-
-_FAMILIES = {
-    "ls": Family(_ls, places=("root", "tree")),
-    "wagner-whitin": Family(_wagner_whitin),
-    "subtour": Family(_subtour, required=True, places=("root", "tree")),
-}
-INTEGRATED = Formulation(build, decode, encode, _FAMILIES, refusal, heuristic)
+INTEGRATED = Formulation(
+    build,
+    decode,
+    encode,
+    {"subtour": Family(_subtour, required=True, places=("root", "tree"))},
+    refusal,
+    heuristic,
+    defaults=("ls", "wagner-whitin", "subtour"),
+)

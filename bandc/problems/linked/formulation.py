@@ -10,8 +10,7 @@ Stock is balanced by the period, because no demand or holding cost arises within
 
 import numpy as np
 
-from bandc.modelling.builder import Builder, Model, assign
-from bandc.modelling.counts import count_setups, encode_counts
+from bandc.modelling.builder import Builder, Model, Term, assign
 from bandc.modelling.lots import any_lot
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
@@ -26,9 +25,7 @@ from bandc.problems.linked.instance import (
 )
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from separators import tolerances
-from separators.arrays import ABSENT, Floats
-
-_ALL_SO_FAR = "all_so_far"
+from separators.arrays import ABSENT, Floats, Ints
 
 
 def build(instance: LinkedInstance, builder: Builder, context: Context) -> Floats:
@@ -37,12 +34,19 @@ def build(instance: LinkedInstance, builder: Builder, context: Context) -> Float
     lot = builder.columns("lot", largest.shape, upper=largest, unit=item_unit(instance))
     stock_balance(builder, instance, lot, upper=stock)
     _add_columns(instance, builder)
-    _carry_over(instance, builder)
+    kept_or_changing = _carry_over(instance, builder)
     _count_setups(instance, builder)
     if not (single_setup(instance) or builder.elastic) and len(lot) > 1:
-        count_setups(builder, builder.families["setup"], _ALL_SO_FAR)
-    _shared_buckets(instance, builder, largest)
-    _lots_need_time(instance, builder, largest)
+        builder.count_setups(builder.families["setup"], "all_so_far")
+    shared, lengths = _shared_buckets(instance, builder, largest)
+    lots = _lots_need_time(instance, builder, largest)
+    # No row limits the lots themselves, but in `clspl` these add up to one that does.
+    capacities: list[list[Term]] = [
+        [(lots[:, t], instance.unit_time), (shared[t], 1), (row, lengths[t])]
+        for t, row in enumerate(kept_or_changing)
+    ]
+    carried = builder.families["state"][:, : -1 : parts(instance)]
+    builder.describe(setups=builder.families["entered"], carried=carried, capacities=capacities)
     return largest
 
 
@@ -88,12 +92,15 @@ def _add_columns(instance: LinkedInstance, builder: Builder) -> None:
     builder.columns("shared", shape, unit=item_unit(instance), period=period)
 
 
-def _carry_over(instance: LinkedInstance, builder: Builder) -> None:
-    """(1.5) to (1.9) as corrected, or (2.5), (2.6), (2.10) and (2.11)."""
+def _carry_over(instance: LinkedInstance, builder: Builder) -> list[int]:
+    """(1.5) to (1.9) as corrected, or (2.5), (2.6), (2.10) and (2.11).
+
+    Return the rows of model (1) by which a bucket is either kept or changing.
+    """
     state, setup, kept, changing = (
         builder.families[name] for name in ("state", "setup", "kept", "changing")
     )
-    single = single_setup(instance)
+    single, rows = single_setup(instance), []
     for i, b in np.ndindex(setup.shape):
         builder.row([(kept[i, b], 1), (state[i, b], -1)], "<=", 0)
         leaving = [(state[i, b + 1], 1), (kept[i, b], -1)]
@@ -109,7 +116,8 @@ def _carry_over(instance: LinkedInstance, builder: Builder) -> None:
             builder.row([(setup[:, b], 1), (changing[b], -1)], "==", 0)
             builder.row([(state[:, b + 1], 1), (state[:, b], -1)], ">=", 0)
         else:
-            builder.row([(kept[:, b], 1), (changing[b], 1)], "==", 1)
+            rows.append(builder.row([(kept[:, b], 1), (changing[b], 1)], "==", 1))
+    return rows
 
 
 def _count_setups(instance: LinkedInstance, builder: Builder) -> None:
@@ -125,8 +133,13 @@ def _count_setups(instance: LinkedInstance, builder: Builder) -> None:
         builder.row([(before, 1), (entered[i, t], 1), (so_far[i, t], -1)], "==", 0)
 
 
-def _shared_buckets(instance: LinkedInstance, builder: Builder, largest: Floats) -> None:
-    """(1.3) and (1.4), or (2.3) and (2.4), for the buckets that no item keeps."""
+def _shared_buckets(
+    instance: LinkedInstance, builder: Builder, largest: Floats
+) -> tuple[list[int], Floats]:
+    """(1.3) and (1.4), or (2.3) and (2.4), for the buckets that no item keeps.
+
+    Return each bucket's capacity row, and the length that it has there.
+    """
     state, setup, kept, changing, shared = (
         builder.families[name] for name in ("state", "setup", "kept", "changing", "shared")
     )
@@ -135,22 +148,26 @@ def _shared_buckets(instance: LinkedInstance, builder: Builder, largest: Floats)
         ready = [(state[i, b], -carried[i, b]), (kept[i, b], carried[i, b])]
         builder.row([(shared[i, b], 1), *ready, (setup[i, b], -after_setup[i, b])], "<=", 0)
     usable = instance.unit_time @ carried + instance.setup_time.sum()
-    for b, length in enumerate(np.minimum(bucket_capacity(instance), usable)):
+    rows, lengths = [], np.minimum(bucket_capacity(instance), usable)
+    for b, length in enumerate(lengths):
         used = [(shared[:, b], instance.unit_time), (setup[:, b], instance.setup_time)]
-        builder.row([*used, (changing[b], -length)], "<=", 0)
+        rows.append(builder.row([*used, (changing[b], -length)], "<=", 0))
+    return rows, lengths
 
 
-def _lots_need_time(instance: LinkedInstance, builder: Builder, largest: Floats) -> None:
-    """A period's lot is made in kept buckets and in shared ones."""
+def _lots_need_time(instance: LinkedInstance, builder: Builder, largest: Floats) -> Ints:
+    """A period's lot is made in kept buckets and in shared ones. Return the rows that say so."""
     families, count = builder.families, parts(instance)
     lot, state, entered = families["lot"], families["state"], families["entered"]
     kept, shared = (families[name].reshape(*lot.shape, count) for name in ("kept", "shared"))
-    whole = _room(instance, largest).reshape(kept.shape)
+    whole, rows = _room(instance, largest).reshape(kept.shape), np.full(lot.shape, ABSENT)
     for i, t in np.argwhere(largest > 0):
-        builder.row([(lot[i, t], 1), (kept[i, t], -whole[i, t]), (shared[i, t], -1)], "<=", 0)
+        room = [(kept[i, t], -whole[i, t]), (shared[i, t], -1)]
+        rows[i, t] = builder.row([(lot[i, t], 1), *room], "<=", 0)
         if count > 1:
             ready = [(state[i, t * count], -largest[i, t]), (entered[i, t], -largest[i, t])]
             builder.row([(lot[i, t], 1), *ready], "<=", 0)
+    return rows
 
 
 def _room(instance: LinkedInstance, largest: Floats, lost: Floats | float = 0.0) -> Floats:
@@ -187,5 +204,4 @@ def encode(model: Model[LinkedInstance], plan: Plan, x: Floats) -> None:
     assign(x, columns["setup"], setups)
     assign(x, columns["entered"], setups.reshape(shape).sum(axis=2))
     assign(x, columns["so_far"], x[columns["entered"]].cumsum(axis=1))
-    encode_counts(model, setups, x, _ALL_SO_FAR)
     assign(x, columns["lot"], schedule.lots.reshape(shape).sum(axis=2))

@@ -10,7 +10,6 @@ import numpy as np
 from bandc.engine.family import Family
 from bandc.modelling.builder import Builder, Model, Term, assign
 from bandc.modelling.instance import Instance
-from bandc.modelling.p_max import PMax, per_item
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, stock_balance, unavoidable_holding_cost
@@ -24,6 +23,7 @@ from bandc.problems.linked.instance import (
     single_setup,
 )
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
+from bandc.structure.p_max import PMax, per_item
 from separators import WagnerWhitin, tolerances
 from separators.arrays import Floats, Ints
 
@@ -132,10 +132,13 @@ def encode(model: Model[LinkedInstance], plan: Plan, x: Floats) -> None:
 
 
 def _wagner_whitin(model: Model[LinkedInstance], *, p_max: PMax = None) -> WagnerWhitin:
-    """(2.12), over buckets. ``p_max`` counts periods, as in ``standard``."""
+    """(2.12), over buckets. ``p_max`` counts periods, as in ``standard``.
+
+    It stands on columns that the paper leaves continuous, of which no description could be sure.
+    """
     instance, columns = model.instance, model.columns
     demand = at_period_ends(instance, instance.net_demand)
-    windows = [parts(instance) * each for each in per_item(p_max, instance)]
+    windows = [parts(instance) * each for each in per_item(p_max, instance.demand.shape)]
     state = columns["state"][:, : demand.shape[1]]
     return WagnerWhitin(demand, columns["stock"], state, columns["setup"], p_max=windows)
 
@@ -147,4 +150,5 @@ def _refusal(instance: LinkedInstance) -> str | None:
     return None
 
 
-PRINTED = Formulation(build, decode, encode, {"wagner-whitin": Family(_wagner_whitin)}, _refusal)
+_OWN = {"wagner-whitin": Family(_wagner_whitin)}
+PRINTED = Formulation(build, decode, encode, _OWN, _refusal, defaults=[*_OWN])

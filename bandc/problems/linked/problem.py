@@ -3,20 +3,23 @@
 from dataclasses import replace
 
 from bandc.modelling.problem import Formulation, Problem, Stage
-from bandc.problems.linked import checker, cuts, formulation, heuristics
+from bandc.problems.linked import checker, formulation, heuristics
 from bandc.problems.linked.bound import FIRST_BOUND
 from bandc.problems.linked.generator import kaczmarczyk
 from bandc.problems.linked.instance import LinkedInstance, PlspInstance, load, too_many_setups
 from bandc.problems.linked.printed import PRINTED
+from bandc.structure.general import MIR_IN_THE_TREE
 
+_DEFAULTS = ("ls", "wagner-whitin", "gomory", "mir")
 STANDARD = Formulation(
     formulation.build,
     formulation.decode,
     formulation.encode,
-    cuts.FAMILIES,
+    {"mir": MIR_IN_THE_TREE},
     heuristic=heuristics.from_relaxation,
+    defaults=_DEFAULTS,
 )
-_WITH_COVERS = replace(STANDARD, separators=cuts.FAMILIES | {"cover": cuts.COVER})
+_WITH_COVERS = replace(STANDARD, defaults=(*_DEFAULTS, "cover"))
 
 
 def linked_problem(instance: type[LinkedInstance], engine: str) -> Problem:

@@ -1,7 +1,7 @@
 """Multi-level capacitated lot sizing: items that are made of each other, on several resources."""
 
 from bandc.modelling.problem import Formulation, Problem, Stage
-from bandc.problems.mlclsp import checker, cuts, formulations, heuristics, infeasibility, instance
+from bandc.problems.mlclsp import checker, formulations, heuristics, infeasibility, instance
 from bandc.problems.mlclsp.generator import tempelmeier_derstroff
 
 PROBLEM = Problem(
@@ -12,8 +12,8 @@ PROBLEM = Problem(
             formulations.build,
             formulations.decode,
             formulations.encode,
-            cuts.FAMILIES,
             heuristic=heuristics.from_relaxation,
+            defaults=("ls", "wagner-whitin", "cover", "mir", "gomory"),
         )
     },
     stages=[Stage("first plans", heuristics.start, heuristic=True)],

@@ -7,7 +7,12 @@ for a later peak, though that unit is spoken for. Netting it out, like a safety 
 import numpy as np
 
 from bandc.problems.mlclsp.bill import explosion
-from bandc.problems.mlclsp.echelon import Requirements, certain_stock, external_demand
+from bandc.problems.mlclsp.echelon import (
+    Requirements,
+    certain_stock,
+    external_demand,
+    firm_requirements,
+)
 from bandc.problems.mlclsp.instance import MlclspInstance, lead_times, may_owe, top_down
 from separators import tolerances
 from separators.arrays import Floats
@@ -16,12 +21,13 @@ _PASSES = 5
 """What one resource forces may overload another, which the next pass sees."""
 
 
-def forced_stock(instance: MlclspInstance, needed: Requirements) -> Floats:
-    """Item x period: how much beyond its requirements every plan has made by then."""
+def least_made(instance: MlclspInstance) -> Floats:
+    """Item x period: how much every plan has made by then."""
+    needed = firm_requirements(instance)
     required = np.cumsum(needed.made, axis=1)
     least = required.copy()
     if instance.overtime_cost is not None or may_owe(instance).any():
-        return least - required
+        return least
     shares = _shares(instance, needed)
     for _ in range(_PASSES):
         before = least.copy()
@@ -30,8 +36,7 @@ def forced_stock(instance: MlclspInstance, needed: Requirements) -> Floats:
         least = _exploded(instance, np.maximum.accumulate(least, axis=1))
         if np.array_equal(least, before):
             break
-    forced = least - required
-    return np.where(forced > tolerances.ROUNDING * required[:, -1:], forced, 0.0)
+    return np.where(least - required > tolerances.ROUNDING * required[:, -1:], least, required)
 
 
 def _work_ahead(instance: MlclspInstance, least: Floats, required: Floats) -> Floats:

@@ -21,6 +21,7 @@ from bandc.problems.mlclsp.echelon import (
     item_unit,
     requirements,
 )
+from bandc.problems.mlclsp.forced_stock import least_made
 from bandc.problems.mlclsp.instance import (
     MlclspInstance,
     can_start,
@@ -45,17 +46,15 @@ class Notes:
 
 def build(instance: MlclspInstance, builder: Builder, context: Context) -> Notes:
     """Stock balances over the bill of materials, capacities, and a setup for every lot."""
-    largest = build_flows(instance, builder)
-    _lots_need_setups(instance, builder, largest)
-    _setups_need_families(instance, builder)
+    build_essentials(instance, builder)
     if instance.overtime_cost is None:
         _family_lots_fit(instance, builder)
     builder.neighbourhoods += _neighbourhoods(instance, builder)
     return Notes()
 
 
-def build_flows(instance: MlclspInstance, builder: Builder) -> Floats:
-    """Write all but the rows that tie lots to setups. Return the bounds of the lots."""
+def build_essentials(instance: MlclspInstance, builder: Builder) -> None:
+    """Write and describe all but the rows that only tighten the relaxation."""
     needed = requirements(instance)
     largest = _largest_lot(instance, builder, needed)
     unit = item_unit(instance, needed)
@@ -68,9 +67,22 @@ def build_flows(instance: MlclspInstance, builder: Builder) -> Floats:
         unit=unit,
     )
     _setup_columns(instance, builder)
-    _stock_balance(instance, builder, needed, unit)
-    _capacity(instance, builder, largest, unit)
-    return largest
+    balances = _stock_balance(instance, builder, needed, unit)
+    capacities = _capacity(instance, builder, largest, unit)
+    _lots_need_setups(instance, builder, largest)
+    _setups_need_families(instance, builder)
+    builder.describe(
+        balances=balances,
+        setups=_on_arrival(instance, switches(instance, builder), ABSENT),
+        capacities=capacities,
+        least_made=0.0 if builder.elastic else _on_arrival(instance, least_made(instance), 0.0),
+    )
+
+
+def _on_arrival(instance: MlclspInstance, made: np.ndarray, nothing: float) -> np.ndarray:
+    """From the period in which a lot is made to that in which it enters the stock."""
+    period = np.arange(made.shape[1]) - lead_times(instance)[:, None]
+    return np.where(period >= 0, np.take_along_axis(made, np.maximum(period, 0), axis=1), nothing)
 
 
 def costly_items(instance: MlclspInstance) -> Bools:
@@ -125,7 +137,7 @@ def _setup_columns(instance: MlclspInstance, builder: Builder) -> None:
 
 def _stock_balance(
     instance: MlclspInstance, builder: Builder, needed: Requirements, unit: Floats
-) -> None:
+) -> Ints:
     """``stock`` leaves out the final stock and the unused initial stock of end items."""
     ends, lot = is_end_item(instance), builder.families["lot"]
     due = np.where(ends[:, None], needed.due, external_demand(instance))
@@ -136,6 +148,7 @@ def _stock_balance(
     backlog, unmet = _backlog_columns(instance, builder, due, unit), np.full(due.shape, ABSENT)
     if builder.elastic:
         unmet = builder.columns("unmet", due.shape, cost=1.0, upper=due, unit=unit)
+    rows = np.empty(due.shape, np.int64)
     for i, lead in enumerate(lead_times(instance)):
         parents = np.flatnonzero(instance.bill_of_materials[i])
         quantities = instance.bill_of_materials[i, parents]
@@ -145,7 +158,8 @@ def _stock_balance(
             if t > 0:
                 terms += [(stock[i, t - 1], 1), (backlog[i, t - 1], -1)]
             opening = instance.initial_stock[i] if t == 0 and not ends[i] else 0.0
-            builder.row(terms, "==", due[i, t] - opening)
+            rows[i, t] = builder.row(terms, "==", due[i, t] - opening)
+    return rows
 
 
 def _backlog_columns(instance: MlclspInstance, builder: Builder, due: Floats, unit: Floats) -> Ints:
@@ -163,7 +177,9 @@ def _backlog_columns(instance: MlclspInstance, builder: Builder, due: Floats, un
     )
 
 
-def _capacity(instance: MlclspInstance, builder: Builder, largest: Floats, unit: Floats) -> None:
+def _capacity(
+    instance: MlclspInstance, builder: Builder, largest: Floats, unit: Floats
+) -> list[int]:
     overtime = np.full(instance.capacity.shape, ABSENT)
     if instance.overtime_cost is not None:
         setups = instance.setup_time.sum(axis=0) + instance.family_setup_time.sum(axis=0)
@@ -177,6 +193,7 @@ def _capacity(instance: MlclspInstance, builder: Builder, largest: Floats, unit:
             unit=np.where(typical > 0, typical, 1.0),
         )
     lot, setup, family = (builder.families[name] for name in ("lot", "setup", "family_setup"))
+    rows = []
     for r, t in np.ndindex(overtime.shape):
         terms: list[Term] = [
             (lot[:, t], instance.unit_time[:, r]),
@@ -184,7 +201,8 @@ def _capacity(instance: MlclspInstance, builder: Builder, largest: Floats, unit:
             (family[:, t], instance.family_setup_time[:, r]),
             (overtime[r, t], -1),
         ]
-        builder.row(terms, "<=", instance.capacity[r, t])
+        rows.append(builder.row(terms, "<=", instance.capacity[r, t]))
+    return rows
 
 
 def _lots_need_setups(instance: MlclspInstance, builder: Builder, largest: Floats) -> None:

@@ -15,8 +15,10 @@ from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import external_demand, firm_demand, requirements
 from bandc.problems.mlclsp.formulations import switches
 from bandc.problems.mlclsp.instance import MlclspInstance, may_owe
-from bandc.problems.mlclsp.patterns import PatternLp, groups, pattern_of
+from bandc.problems.mlclsp.patterns import groups, pattern_of
 from bandc.structure.effort import Effort
+from bandc.structure.patterns.annealing import FEW_CELLS
+from bandc.structure.patterns.grid import rounded
 from separators import tolerances
 from separators.arrays import Bools, Floats, values
 
@@ -31,8 +33,6 @@ _HARD = 12.0
 """A gap worth so many of the plan's setups gets the full effort, and half of it an eighth."""
 _WIDE = 0.05
 """Below this relative gap the tree finds better plans, so the effort falls with its square."""
-_FEW_CELLS = 50
-"""With no more, the tree ends before the walks have loaded."""
 _TIME_SHARE = 0.9
 """The most of the time left that the walks take after the root."""
 
@@ -43,7 +43,7 @@ def start(instance: MlclspInstance, context: Context) -> None:
         lots = backward_lots(instance, demand, requirements(instance, demand), context.clock)
         if context.offer(to_plan(instance, lots)):
             break
-    if _cells(instance) > _FEW_CELLS:
+    if _cells(instance) > FEW_CELLS:
         _without_lp(instance, context, context.clock, None, _FIRST_EFFORT)
 
 
@@ -58,22 +58,23 @@ def annealing(instance: MlclspInstance, context: Context, *, effort: Positive = 
 def from_relaxation(model: Model[MlclspInstance], x: Floats, context: Context) -> None:
     """Once in a search: anneal from the LP's setups, and the longer the wider the gap then is."""
     instance, matrix = model.instance, model.matrix
-    if model.data.annealed or model.builder.restricted or _cells(instance) <= _FEW_CELLS:
+    if model.data.annealed or model.builder.restricted or _cells(instance) <= FEW_CELLS:
         return
-    members, bound = groups(instance), float(matrix.cost @ x) + matrix.offset
-    setups = values(x, switches(instance, model.builder))[members.argmax(axis=1)]
-    guide = np.diff(np.floor(np.cumsum(setups, axis=1) + 0.5), axis=1, prepend=0.0) > 0
+    bound = float(matrix.cost @ x) + matrix.offset
+    guide = rounded(values(x, switches(instance, model.builder)))
     _anneal(instance, context, guide, _GUIDED_EFFORT)
     if context.plan is not None and context.cutoff > 0:
         model.data.annealed = True
         gap = 1 - bound / context.cutoff - context.gap
-        effort = _FULL_EFFORT * min(gap * _pattern(instance, context).sum() / _HARD, 1.0) ** 3
+        setups = pattern_of(groups(instance), _best_setups(instance, context)).sum()
+        effort = _FULL_EFFORT * min(gap * setups / _HARD, 1.0) ** 3
         effort *= min(gap / _WIDE, 1.0) ** 2
         if effort > _GUIDED_EFFORT:
             _anneal(instance, context, guide, effort)
 
 
 def _anneal(instance: MlclspInstance, context: Context, guide: Bools | None, effort: float) -> None:
+    """``guide`` has setups to start from, item x period."""
     clock = context.clock.share(_TIME_SHARE)
     if may_owe(instance).any():
         _without_lp(instance, context, clock, guide, min(effort, _FIRST_EFFORT))
@@ -91,7 +92,7 @@ def _without_lp(
     late = np.cumsum(due - instance.capacity * (1 + tolerances.OVERLOAD), axis=1) > 0
     if shape[0] and shape[1] > 1 and (instance.overtime_cost is not None or not late.any()):
         moves = effort * min(_MOVES_PER_CELL * math.prod(shape), _MOST_MOVES)
-        first = np.ones(shape, bool) if guide is None else guide
+        first = np.ones(shape, bool) if guide is None else pattern_of(groups(instance), guide)
         late_lots.walk(instance, context, first, moves, clock)
 
 
@@ -104,16 +105,17 @@ def _with_lp(
     search: priced_walk.Search,
 ) -> None:
     """Start from the cheapest of the best plan's setups, the guide, and every setup."""
-    lp, best = PatternLp(instance, context.clock), _pattern(instance, context)
-    first = min([best, np.ones_like(best), *([] if guide is None else [guide])], key=lp.cost)
+    lp, best = priced_walk.ScreenedLp(instance, context.clock), _best_setups(instance, context)
+    starts = [best, np.ones_like(best), *([] if guide is None else [guide])]
+    first = min((pattern_of(lp.members, setups) for setups in starts), key=lp.cost)
     work = effort * min(_PIVOTS_PER_CELL * first.size, _MOST_PIVOTS)
     priced_walk.improve(lp, context, first, search, Effort(work, clock))
 
 
-def _pattern(instance: MlclspInstance, context: Context) -> Bools:
-    """The best plan's setups; none without a plan."""
+def _best_setups(instance: MlclspInstance, context: Context) -> Bools:
+    """The best plan's setups, item x period; none without a plan."""
     plan, none = context.plan, np.zeros(instance.demand.shape, bool)
-    return pattern_of(groups(instance), none if plan is None else from_plan(instance, plan)[0])
+    return none if plan is None else from_plan(instance, plan)[0]
 
 
 def _cells(instance: MlclspInstance) -> int:

@@ -20,6 +20,8 @@ from bandc.solving.model.prepared import Given, Prepared
 from bandc.solving.request import Request
 from bandc.solving.request.model_options import options_set_on
 from bandc.solving.run import PricedPlan
+from bandc.structure import lacking
+from bandc.structure.patterns.annealing import annealing
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -47,11 +49,17 @@ class Formulated:
         self.cut_down = context.consulted
         """Whether the model may lack plans that are no better than the best one known."""
         self.model: Model[Any] = Model(context.instance, builder, data)
+        builder.close()
+        if formulation.defaults is None and request.counts_setups and not builder.elastic:
+            builder.count_shared_setups()
         self._plain: Matrix | None = None
         """The model before the user's constraints."""
         if request.constraints:
             self._constrain(request.constraints)
         self.attached = request.attach(self.model)
+        for each in request.separators if request.options.separators is not None else ():
+            if reason := lacking(each.family, self.model):
+                context.warn(f"separator {each.name!r} has nothing to work on: {reason}")
 
     @property
     def has_user_rules(self) -> bool:
@@ -70,11 +78,15 @@ class Formulated:
             name: builder.hint(name) for name in ("unit", "priority", "period")
         }
         hints["neighbourhoods"] = builder.neighbourhoods
-        guides: list[Callable[[Floats], Floats | None]] = [
+        guides: list[Any] = [
             Guide(each, self.model, run, self._if_valid) for each in request.heuristics
         ]
         if self._formulation.heuristic is not None and request.options.heuristics is not False:
             guides.append(self._heuristic)
+        hidden_rows = builder.restricted or any(each.required for each in self.attached)
+        unlisted = self._formulation.defaults is None
+        if unlisted and request.options.heuristics is not False and not hidden_rows:
+            guides += filter(None, [annealing(self.model, run.clock, request.options.seed)])
         return Prepared(
             model=builder.mip,
             matrix=self._matrix,
@@ -94,6 +106,7 @@ class Formulated:
         """Return a plan's columns, NaN where they must be found."""
         x = np.full(self.model.mip.num_cols, np.nan)
         self._formulation.encode(self.model, plan, x)
+        self.model.builder.write_counts(x)
         return x
 
     def with_added_cost(self, least: float) -> float:

@@ -20,8 +20,10 @@ from bandc.solving.model.widening import widened
 from bandc.solving.request import Request
 from bandc.solving.result import Result
 from bandc.solving.run import Run
-from bandc.structure import FAMILIES, Structure, find
+from bandc.structure import describe, lacking
+from bandc.structure.bare import Bare
 from bandc.structure.counts import Counts
+from bandc.structure.patterns.annealing import annealing
 from separators import tolerances
 from separators.arrays import Floats
 from separators.cut import takes_node
@@ -43,18 +45,16 @@ class ModelSource:
         )
         with run.phase("model"):
             self._matrix = matrix = read_model(model, run.clock)
-            found = find(matrix, run.clock)
-            run.fields["structure"] = found.summary()
+            found = Bare.of(describe(matrix, run.clock))
+            run.fields["structure"] = found.description.summary()
             found, counts, attached = self._attach(found)
         partial = known is not None and np.isnan(known).any()
         if known is not None and not partial and broken_row(matrix.rows, known) is not None:
             run.warn("debug_solution breaks a row of the model, so a valid cut may remove it")
         guides: list[Any] = [Guide(each, model, run) for each in self._request.heuristics]
         hidden_rows = any(each.required for each in attached)
-        if found.heuristic is not None and options.heuristics is not False and not hidden_rows:
-            guides.append(
-                lambda x, walk=found.heuristic: walk(x, run.clock, options.seed, run.standing.sign)
-            )
+        if options.heuristics is not False and not hidden_rows:
+            guides += filter(None, [annealing(found, run.clock, options.seed, run.standing.sign)])
         if priority is None:
             priority = found.priority
         prepared = Prepared(
@@ -70,18 +70,12 @@ class ModelSource:
         )
         return prepared if counts is None else widened(prepared, counts, found.matrix)
 
-    def _counts(self, found: Structure) -> Counts | None:
-        """None if another engine searches, or the user prescribes the branching."""
-        request, options = self._request, self._request.options
-        searches = request.engine == "tree" and not request.bound_only
-        free = options.branching is None and options.priorities is None
-        return Counts.of(found) if searches and free and request.engine_settings().counts else None
-
-    def _attach(self, found: Structure) -> tuple[Structure, Counts | None, list[Attached]]:
+    def _attach(self, found: Bare) -> tuple[Bare, Counts | None, list[Attached]]:
         """Make the separators, on the model with counts of its setups where it may have them."""
-        request, counts = self._with_what_was_found(found), self._counts(found)
+        request = self._with_what_was_found(found)
+        counts = Counts.of(found.description) if request.counts_setups else None
         if counts is not None:
-            counted = counts.added_to(found)
+            counted = found.with_counts(counts)
             attached = request.attach(counted, self._model)
             readers = [each for each in attached if each.foreign and takes_node(each.separator)]
             if not readers:
@@ -92,14 +86,13 @@ class ModelSource:
             )
         return found, None, request.attach(found, self._model)
 
-    def _with_what_was_found(self, found: Structure) -> Request:
+    def _with_what_was_found(self, found: Bare) -> Request:
         """Leave out the families that have nothing to work on, with their settings."""
         request = self._request
         idle = {
             str(each.name): reason
             for each in request.separators
-            if each.family is FAMILIES.get(str(each.name))
-            and (reason := each.family.refusal(found))
+            if (reason := lacking(each.family, found))
         }
         for name, reason in idle.items():
             if request.options.separators is not None or name in request.settings:

@@ -74,6 +74,13 @@ class Request:
     def separator_names(self) -> list[str]:
         return [each.name for each in self.separators if each.named and each.name]
 
+    @property
+    def counts_setups(self) -> bool:
+        """Whether counts may be added: not for another engine, nor a user's own branching."""
+        searches = self.engine == "tree" and self.method == "exact" and not self.bound_only
+        free = self.options.branching is None and self.options.priorities is None
+        return searches and free and self.engine_settings().counts
+
     def engine_settings(self) -> Any:
         kind = engine(self.engine).settings
         return kind(**_settings.checked(self.engine, kind, self.settings.get(self.engine, {})))
@@ -178,8 +185,8 @@ def formulation_of(instance: Instance, name: str | None) -> tuple[str, Formulati
 
 
 def separators_of(instance: Instance, formulation: str | None = None) -> Mapping[str, Family]:
-    """Return a formulation's own families that are valid for an instance."""
-    families = formulation_of(instance, formulation)[1].separators
+    """Return a formulation's default and own families that are valid for an instance."""
+    families = formulation_of(instance, formulation)[1].listed
     return {name: family for name, family in families.items() if not family.refusal(instance)}
 
 
@@ -220,12 +227,9 @@ def _for_instance(instance: Instance, options: Options, common: dict[str, Any]) 
 
 
 def _separators(instance: Instance, formulation: Formulation, given: Any) -> tuple[Chosen, ...]:
-    """The general families serve every formulation, but by default only one that lists them."""
-    own = formulation.separators
-    if given is None:
-        given = [name for name, each in own.items() if each.default and not each.refusal(instance)]
-    usable = {name: each for name, each in own.items() if not each.refusal(instance)}
+    families = formulation.families
+    refusals = {name: each.refusal(instance) for name, each in families.items()}
     for name in given if isinstance(given, list | tuple) else ():
-        if isinstance(name, str) and name in own and (reason := own[name].refusal(instance)):
+        if isinstance(name, str) and (reason := refusals.get(name)):
             raise InputError(f"separator {name!r} cannot be used here: {reason}")
-    return choose_separators(given, usable | {n: f for n, f in GENERAL.items() if n not in own})
+    return choose_separators(given, {n: each for n, each in families.items() if not refusals[n]})

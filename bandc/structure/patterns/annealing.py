@@ -5,20 +5,22 @@ changing only together with those of its components.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.engine.matrix import Matrix
+from bandc.structure.description import Described
 from bandc.structure.effort import Effort
-from bandc.structure.patterns.grid import Grid, PatternLp
+from bandc.structure.patterns.grid import find_grid, rounded
+from bandc.structure.patterns.pricing import PatternLp
 from bandc.structure.patterns.walk import Walk
-from separators.arrays import Floats
+from separators.arrays import Bools, Floats, values
 
-_FEW_CELLS = 50
-"""With no more setups than this, the tree needs no help."""
+Guide = Callable[[Floats], Iterator[Floats]]
+
+FEW_CELLS = 50
+"""With no more setups than this, the tree ends before a walk has loaded."""
 _HOT, _COLD = 2.0, 0.3
 """The first and last temperature, as shares of the gap per group and period."""
 _PIVOTS_PER_CELL, _MOST_PIVOTS = 6000, 2e6
@@ -31,39 +33,47 @@ _TIME_SHARE = 0.7
 """The most of the time left that it takes."""
 
 
-class Annealing:
-    """Runs once, from the root's point. A walk is sized by work, and hurries if time is short."""
+def annealing(model: Described, clock: Clock, seed: int, sign: float = 1.0) -> Guide | None:
+    """Return the heuristic, if the model has use for it. ``sign`` is -1 if that maximises.
 
-    def __init__(self, matrix: Matrix, unit: Floats, grid: Grid) -> None:
-        self._matrix, self._unit, self.grid = matrix, unit, grid
-        self._pending = grid.setup.size > _FEW_CELLS
+    It runs once, from the root's point, and yields ever better values of the integer columns, with
+    NaN for the others. A walk is sized by work, and hurries if time is short.
+    """
+    description, items = model.description, model.description.items
+    # Without backlog, the tree's own heuristics do as well or better.
+    grid = find_grid(description) if (items.echelon & items.having(items.backlog)).any() else None
+    if grid is None or not grid.complete or grid.setup.size <= FEW_CELLS or model.unit is None:
+        return None
+    matrix, unit, pending = description.matrix, model.unit[: len(grid.otherwise)], True
 
-    def __call__(self, x: Floats, clock: Clock, seed: int, sign: float) -> Iterator[Floats]:
-        """Yield ever better values of the integer columns, with NaN for the others.
+    def guide(x: Floats) -> Iterator[Floats]:
+        nonlocal pending
+        if pending:
+            pending, lp = False, PatternLp(description, grid, unit, clock, sign)
+            bound = sign * (float(matrix.cost @ x[: len(unit)]) + matrix.offset)
+            for pattern in _patterns(lp, values(x, grid.setup), bound, clock, seed):
+                yield np.append(grid.point(pattern), np.full(len(x) - len(unit), np.nan))
 
-        ``sign`` is -1 for a model that maximises.
-        """
-        if not self._pending:
-            return
-        self._pending, setups = False, x[self.grid.setup]
-        matrix = replace(self._matrix, cost=sign * self._matrix.cost, offset=0.0)
-        lp = PatternLp(matrix, self._unit, self.grid, clock)
-        rounded = np.diff(np.floor(np.cumsum(setups, axis=1) + 0.5), axis=1, prepend=0.0) > 0
-        first = min([np.ones_like(rounded), np.zeros_like(rounded), rounded], key=lp.cost)
-        bound = float(matrix.cost @ x)
-        walk = Walk(lp, self.grid.kin, self.grid.rivals, first, bound, seed)
-        if math.isinf(walk.best.cost):
-            return
-        work = min(_PIVOTS_PER_CELL * first.size, _MOST_PIVOTS)
-        yield from _points(walk, lp, Effort(_TRIAL * work, clock.share(2 * _TRIAL)))
-        gap = (walk.best.cost - bound) / (max(abs(walk.best.cost), abs(bound)) or 1.0)
-        if share := float(np.interp(gap, (_NARROW, _WIDE), (0, 1))) ** 2:
-            yield from _points(walk, lp, Effort(share * work, clock.share(_TIME_SHARE)))
+    return guide
 
 
-def _points(walk: Walk, lp: PatternLp, effort: Effort) -> Iterator[Floats]:
+def _patterns(
+    lp: PatternLp, setups: Floats, bound: float, clock: Clock, seed: int
+) -> Iterator[Bools]:
+    """A short walk from the relaxation, and a long one if the gap is then wide."""
+    near = rounded(setups)
+    first = min([np.ones_like(near), np.zeros_like(near), near], key=lp.cost)
+    walk = Walk(lp, lp.grid.kin, lp.grid.rivals, first, bound, seed)
+    if math.isinf(walk.best.cost):
+        return
+    work = min(_PIVOTS_PER_CELL * first.size, _MOST_PIVOTS)
+    yield from _best(walk, Effort(_TRIAL * work, clock.share(2 * _TRIAL)))
+    gap = (walk.best.cost - bound) / (max(abs(walk.best.cost), abs(bound)) or 1.0)
+    if share := float(np.interp(gap, (_NARROW, _WIDE), (0, 1))) ** 2:
+        yield from _best(walk, Effort(share * work, clock.share(_TIME_SHARE)))
+
+
+def _best(walk: Walk, effort: Effort) -> Iterator[Bools]:
     """Yield the walk's best pattern now and then, and at its end."""
-    for due in walk.run(effort, _HOT, _COLD):
-        if due:
-            yield lp.point(walk.best.pattern)
-    yield lp.point(walk.best.pattern)
+    yield from (walk.best.pattern for due in walk.run(effort, _HOT, _COLD) if due)
+    yield walk.best.pattern

@@ -1,142 +1,108 @@
-"""Models whose only decisions are one setup per group and period, and the LP that prices those."""
+"""A description's setups as a table, group x period. A *pattern* says which of them are made."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from bandc.engine.clock import Clock
-from bandc.engine.lp.choice import make_lp
-from bandc.engine.lp.protocol import Outcome
-from bandc.engine.matrix import Matrix, scaled
-from bandc.engine.pool import Pool
-from bandc.structure.reading.capacity import Capacity
-from bandc.structure.reading.items import Items
-from bandc.structure.reading.setups import Setups
-from bandc.structure.terms import Terms, ones
-from separators.arrays import Bools, Floats, Ints
-
-_SOLVE_WORK = 25
-"""What a solve costs beside its pivots, in pivots."""
+from bandc.structure.description import Description
+from bandc.structure.reading.normal import Normal
+from bandc.structure.terms import Terms, firsts, ones, ranks
+from separators.arrays import ABSENT, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A *group* is the items that share their setups. A *pattern* says which setups are made."""
+    """A *group* is the items that share their setups. Its first setup is in period 0."""
 
     setup: Ints
-    """Columns, group x period."""
-    leader: Ints
-    """Per column: the column that it follows, which is mostly itself; -1 if it is always 1."""
+    """Columns, group x period; -1 where a lead time leaves none."""
+    opens: Terms
+    """Per integer column: the places of the flat pattern, any of which makes it 1."""
+    otherwise: Floats
+    """Per column: its value if none does; NaN for a continuous one."""
+    complete: bool
+    """Whether a pattern leaves no decision open. Otherwise the other integer columns are 0."""
     kin: Bools
-    """Group x group: whether they go into the same items."""
+    """Group x group: whether one goes into the other, over any number of levels."""
     rivals: Bools
     """Group x group: whether they share a capacity."""
 
-
-def find_grid(matrix: Matrix, setups: Setups, items: Items, capacity: Capacity) -> Grid | None:
-    """Return the grid; None if the model has other integer columns, or periods without a setup."""
-    columns, cells, lengths = len(matrix.cost), len(items.item), np.bincount(items.item)
-    if (items.setup.sizes(cells) != 1).any() or lengths.min() < lengths.max():
-        return None
-    setup, group = np.unique(
-        items.setup.column.reshape(items.count, -1), axis=0, return_inverse=True
-    )
-    leader = np.where(setups.leader[:columns] < columns, setups.leader[:columns], -1)
-    deciding = np.setdiff1d(leader[matrix.integer], [-1])
-    binary = ((matrix.lower >= 0) & (matrix.upper == 1))[matrix.integer].all()
-    if not binary or not np.array_equal(deciding, np.sort(setup, axis=None)):
-        return None
-    group = group.ravel()[items.item]
-    kin = _sharing(ones(items.stock.column, group[items.stock.owner]), len(setup))
-    rivals = _sharing(ones(capacity.row, group[items.lot_cell[capacity.lot]]), len(setup))
-    return Grid(setup, leader, kin, rivals)
-
-
-def _sharing(uses: Terms, groups: int) -> Bools:
-    """Group x group: whether they are the columns of one owner."""
-    uses, shared = uses.merged(), np.eye(groups, dtype=bool)
-    pairs = Terms(uses.column, uses.owner, uses.weight).through(uses)
-    shared[pairs.owner, pairs.column] = True
-    return shared
-
-
-class PatternLp:
-    """Prices patterns, each from the basis of the last one that was not too dear.
-
-    It has no cuts, and the setup bounds are column bounds.
-    """
-
-    def __init__(self, matrix: Matrix, unit: Floats, grid: Grid, clock: Clock) -> None:
-        self._grid, self._solves, self._strayed = grid, 0, False
-        matrix, self._scaling = scaled(matrix, unit, False)
-        self._limits = _limits(matrix)
-        kept = np.setdiff1d(np.arange(len(matrix.rows)), [*self._limits.row, *_links(matrix, grid)])
-        self._matrix = replace(matrix, rows=matrix.rows.take(kept))
-        self._lp = make_lp(self._matrix, Pool(self._matrix.rows, len(matrix.cost)), clock)
-        self._basis, self._whole = self._lp.basis(), np.flatnonzero(matrix.integer)
-
-    @property
-    def work(self) -> float:
-        """In pivots."""
-        return self._lp.pivots + _SOLVE_WORK * self._solves
+    @cached_property
+    def placed(self) -> Bools:
+        """Group x period: whether there is a setup to make."""
+        return self.setup != ABSENT
 
     def point(self, pattern: Bools) -> Floats:
         """Return the integer columns of a pattern, and NaN for the others."""
-        values = np.append(np.full(len(self._grid.leader), np.nan), 1.0)
-        values[self._grid.setup] = pattern
-        return values[self._grid.leader]
-
-    def cost(self, pattern: Bools, cutoff: float = np.inf) -> float:
-        """Return the least cost with these setups; infinity if that is not below ``cutoff``."""
-        limits, x, whole = self._limits, self.point(pattern), self._whole
-        lower, upper = self._matrix.lower.copy(), self._matrix.upper.copy()
-        np.minimum.at(
-            upper, limits.column, np.where(x[limits.switch], limits.opened, limits.closed)
-        )
-        lower[whole], upper[whole] = np.maximum(lower[whole], x[whole]), x[whole]
-        if (upper < lower).any():
-            return np.inf
-        if self._strayed:
-            self._lp.restore(self._basis)
-        solution = self._lp.solve(lower, upper, cutoff / self._scaling.money)
-        self._solves, self._strayed = self._solves + 1, solution.outcome is not Outcome.OPTIMAL
-        if self._strayed:
-            return np.inf
-        self._basis = self._lp.basis()
-        return solution.bound * self._scaling.money
+        x = self.otherwise.copy()
+        x[self.opens.owner[pattern.ravel()[self.opens.column]]] = 1.0
+        return x
 
 
-class _Limits(NamedTuple):
-    """Rows of one continuous column and one binary that limit the first from above."""
-
-    row: Ints
-    column: Ints
-    switch: Ints
-    closed: Floats
-    opened: Floats
+def rounded(setups: Floats) -> Bools:
+    """Return a pattern that has had, by each period, about as many setups as a relaxation."""
+    return np.diff(np.floor(np.cumsum(setups, axis=1) + 0.5), axis=1, prepend=0.0) > 0
 
 
-def _limits(matrix: Matrix) -> _Limits:
-    rows = matrix.rows
-    row = np.flatnonzero(np.diff(rows.start) == 2)
-    first = rows.start[row]
-    own = np.where(matrix.integer[rows.index[first]], first + 1, first)
-    other, weight = 2 * first + 1 - own, rows.value[own]
-    side, far = np.where(
-        weight > 0, [rows.upper[row], rows.lower[row]], [rows.lower[row], rows.upper[row]]
-    )
-    column, switch = rows.index[own], rows.index[other]
-    kept = matrix.integer[switch] & ~matrix.integer[column] & np.isinf(far)
-    fields = (row, column, switch, side / weight, (side - rows.value[other]) / weight)
-    return _Limits(*(each[kept] for each in fields))
+def find_grid(description: Description) -> Grid | None:
+    """Return the grid; None unless each setup is one binary column of its own."""
+    matrix, model, items = description.matrix, description.normal, description.items
+    own, binary = items.setup, matrix.integer & (matrix.lower >= 0) & (matrix.upper == 1)
+    if (own.sizes(len(items.item)) > 1).any() or not binary[own.column].all():
+        return None
+    item, period = items.item[own.owner], ranks(items.item)
+    first = firsts(item)
+    heads, group = np.unique(own.column[first], return_inverse=True)
+    place = group[item], period[own.owner] - period[own.owner[first]][item]
+    setup = np.full((len(heads), description.periods), ABSENT)
+    setup[place] = own.column
+    flat = np.flatnonzero(setup != ABSENT)
+    if (setup[place] != own.column).any() or len(np.unique(setup.flat[flat])) < len(flat):
+        return None
+    opens = _followers(description, ones(setup.flat[flat], flat).merged())
+    always = description.setups.leader[: model.columns] == model.one
+    always[opens.owner] = False
+    decided = always | (opens.sizes(model.columns) > 0)
+    otherwise = np.where(matrix.integer, always, np.nan)
+    complete = bool((decided & binary)[matrix.integer].all())
+    return Grid(setup, opens, otherwise, complete, *_relations(description, group[items.item]))
 
 
-def _links(matrix: Matrix, grid: Grid) -> Ints:
-    """The rows by which binaries follow their leaders, and which every pattern therefore keeps."""
-    rows = matrix.rows
-    row = np.flatnonzero((np.diff(rows.start) == 2) & ((rows.lower == 0) | (rows.upper == 0)))
-    first = rows.start[row]
-    one, other = rows.index[first], rows.index[first + 1]
-    led = (grid.leader[one] == other) | (grid.leader[other] == one)
-    return row[led & (rows.value[first] == -rows.value[first + 1])]
+def _followers(description: Description, opens: Terms) -> Terms:
+    """Add the family above each setup, and the costless setups below it."""
+    model, leader = description.normal, description.setups.leader
+    led = np.flatnonzero(leader != np.arange(model.count))
+    led = np.setdiff1d(led, opens.owner)
+    above, below = implications(model)[1], ones(led, leader[led])
+    return (opens + (above + below).through(opens)).merged()
+
+
+def implications(model: Normal) -> tuple[Ints, Terms]:
+    """Return the rows ``y <= w`` of two binary quantities, and for each ``w`` its ``y``."""
+    pairs = (model.terms.sizes(len(model.rhs)) == 2) & (model.rhs == 0)
+    pairs &= model.per_row(model.binary[model.terms.column]) == 2
+    terms = model.terms[pairs[model.terms.owner]]
+    one, other = terms[::2], terms[1::2]
+    rising = one.weight > 0
+    low, high = np.where(rising, [one.column, other.column], [other.column, one.column])
+    opposite = one.weight == -other.weight
+    return one.owner[opposite], ones(high, low)[opposite]
+
+
+def _relations(description: Description, group: Ints) -> tuple[Bools, Bools]:
+    """An item's echelon holds the stock of each item that it goes into. ``group`` is per cell."""
+    items, capacity = description.items, description.capacity
+    held = ones(group[items.stock.owner], items.stock.column)
+    terms = description.normal.terms
+    own = ones(group, items.row).through(ones(terms.owner, terms.column))
+    used = ones(group[capacity.cell], capacity.row)
+    groups = int(group.max(initial=-1)) + 1
+    return _meeting(held, own, groups), _meeting(used, used, groups)
+
+
+def _meeting(one: Terms, other: Terms, groups: int) -> Bools:
+    """Group x group: whether they are the same, or either's ``one`` meets the other's ``other``."""
+    pairs, met = one.merged().through(other.transposed()), np.eye(groups, dtype=bool)
+    met[pairs.owner, pairs.column] = True
+    return met | met.T

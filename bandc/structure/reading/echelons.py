@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.structure.reading.paths import Balances
+from bandc.structure.reading.balances import Balances
 from bandc.structure.terms import Terms, firsts, spans
 from separators.arrays import Bools, Ints
 
@@ -41,26 +41,31 @@ def _uses(balances: Balances, count: int) -> Terms:
     """Per cell: the cells of its parents, each weighted by the units that one of theirs takes."""
     loose, path, period = balances.loose(), balances.path, balances.period
     made = loose[loose.weight > 0]
+    made = made[firsts(made.column * count + balances.row[made.owner])]  # once for all scenarios
     made = made[np.bincount(made.column, minlength=count)[made.column] == 1]
     sources = Terms(made.column, made.owner, 1 / made.weight).merged()
     used = loose[loose.weight < 0]
     links = Terms(np.arange(len(used)), used.column, -used.weight).through(sources)
     links = links.owned_by(used.owner[links.owner])
-    links = links[path[links.owner] != path[links.column]]
-    # One lead time and one quantity for each pair of paths: those of its middle link.
-    pair = path[links.owner] * balances.paths + path[links.column]
+    links = links[balances.tree[links.owner] != balances.tree[links.column]]
+    # One lead time and one quantity for each path and parent: those of their middle link. Their
+    # last link tells the parent's scenario.
+    pair = path[links.owner] * count + balances.tree[links.column]
     lead = period[links.column] - period[links.owner]
     sizes = np.unique_counts(pair).counts
-    middle = np.lexsort((lead, pair))[np.cumsum(sizes) - (sizes + 1) // 2]
-    links, lead = links[middle], lead[middle]
+    middle = np.lexsort((links.weight, lead, pair))[np.cumsum(sizes) - (sizes + 1) // 2]
+    last = links[firsts(pair, -period[links.column])]
+    links, lead = Terms(last.owner, last.column, links.weight[middle]), lead[middle]
     kept = _acyclic(path[links.owner], path[links.column])
     links, lead = links[kept], lead[kept]
     length, start = np.bincount(path), firsts(path)
     child, parent = path[links.owner], path[links.column]
-    first = np.maximum(-lead, 0)
-    sizes = np.minimum(length[child], length[parent] - lead) - first
-    cells = spans(start[child] + first, sizes), spans(start[parent] + first + lead, sizes)
-    return Terms(*cells, np.repeat(links.weight, sizes)).merged()
+    sizes = np.minimum(length[child] + lead, length[parent])
+    when, served = spans(-lead, sizes), spans(start[parent], sizes)
+    # The parent's periods before its first lot can arrive go to the child's first.
+    kept = (when >= 0) | ~np.isin(balances.row[served], balances.row[made.owner])
+    serving = np.maximum(when, 0) + np.repeat(start[child], sizes)
+    return Terms(serving, served, np.repeat(links.weight, sizes))[kept].merged()
 
 
 def _acyclic(child: Ints, parent: Ints) -> Bools:

@@ -3,11 +3,13 @@
 Nothing here bears on validity. Whatever rows are chosen, ``items.py`` reads them as they are.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from bandc.engine.clock import Clock
+from bandc.structure.reading.balances import Balances, signs
+from bandc.structure.reading.forks import Forks, find_forks, scenarios
 from bandc.structure.reading.normal import Normal
 from bandc.structure.reading.setups import Setups
 from bandc.structure.terms import Terms, firsts, ones, ranks
@@ -15,83 +17,51 @@ from separators.arrays import Bools, Floats, Ints
 
 _LARGEST_GAIN = 1e9
 """A path ends where its losses or gains have scaled a row by this much."""
-_CLEAR_VOTE = 2
-"""So many more rows with demand than with supply settle a path's sign."""
-_DEEPEST = 100
-"""The levels that a sign is handed down. A longer chain is no bill of materials, but time."""
 _ALIGNING_ROUNDS = 4
 _CLOCK_STEP = 4096
-
-
-@dataclass(frozen=True, eq=False)
-class Balances:
-    """Equations ``flows == demand``, each a *cell*: one period of one path, in order of time."""
-
-    flows: Terms
-    demand: Floats
-    path: Ints
-
-    @property
-    def period(self) -> Ints:
-        return ranks(self.path)
-
-    @property
-    def follows(self) -> Bools:
-        """Whether a cell has one before it."""
-        return np.diff(self.path, prepend=-1) == 0
-
-    @property
-    def paths(self) -> int:
-        return int(self.path.max(initial=-1)) + 1
-
-    def shared(self, step: int) -> Floats:
-        """Per flow: how much of it the next cell (``step`` 1) or the one before (-1) takes back."""
-        flows, follows = self.flows, np.append(self.follows, False)
-        other = flows.at(flows.owner + step, flows.column)
-        linked = follows[flows.owner + max(step, 0)] & (other * flows.weight < 0)
-        return np.where(linked, np.minimum(np.abs(other), np.abs(flows.weight)), 0.0)
-
-    def loose(self) -> Terms:
-        """The flows that link no two periods."""
-        return self.flows[(self.shared(1) == 0) & (self.shared(-1) == 0)]
 
 
 def find_paths(model: Normal, setups: Setups, clock: Clock) -> Balances:
     """Return the paths of two or more rows, with production positive and time running forward."""
     terms = _candidates(model, setups)
-    order, path, factor = _walk(_links(model, setups, terms), len(model.rhs), clock)
-    cells = np.arange(len(order))
-    flows = Terms(cells, order, factor).through(model.terms)
-    loose = np.flatnonzero(~model.equation[order])
-    flows += Terms(loose, model.columns + order[loose], factor[loose])
-    balances = Balances(flows.merged(), model.rhs[order] * factor, path)
+    forks = find_forks(model, setups, terms)
+    links = _links(model, setups, _best_two(model, setups, terms[~forks.shared[terms.column]]))
+    row, path, factor = _walk(links, np.flatnonzero(forks.side), clock)
+    chains = Balances.of_paths(model, row, path, factor)
     clock.check()
-    sign = _signs(balances, setups, model.count)[path]
-    flows = balances.flows.times(sign[balances.flows.owner])
-    balances = Balances(flows, balances.demand * sign, path)
+    vote = np.sign(np.bincount(path, forks.side[row] * np.sign(factor)))
+    sign = np.where(vote, vote, signs(chains, setups, model.count))[path]
+    chains = replace(chains, flows=chains.flows.times(sign[chains.flows.owner]))
+    chains = replace(chains, demand=chains.demand * sign)
     clock.check()
-    return _reversed(balances, _directions(balances, model) < 0)
+    chains = _reversed(chains, _directions(chains, model, forks) < 0)
+    return scenarios(model, chains, forks) if len(forks.child) else chains
 
 
 def _candidates(model: Normal, setups: Setups) -> Terms:
-    """The entries of the rows that may be balances, at most two for each quantity.
+    """The entries of the rows that may be balances."""
+    terms = model.terms
+    binary, has_lot = model.binary[terms.column], model.per_row(setups.like_lots[terms.column]) > 0
+    supplied = model.per_row(terms.weight < 0) > 0
+    covering = has_lot & supplied & (model.per_row(binary) == 0) & ~model.mirror
+    return terms[(model.equation | covering)[terms.owner] & ~binary]
+
+
+def _best_two(model: Normal, setups: Setups, terms: Terms) -> Terms:
+    """Keep at most two entries for each quantity.
 
     A stock also stands in rows that limit storage or add up costs. Its balances are the rows that
     are equations, hold a lot and are short, in that order.
     """
-    terms = model.terms
-    lot, binary = setups.like_lots[terms.column], model.binary[terms.column]
-    has_lot, sizes = model.per_row(lot) > 0, terms.sizes(len(model.rhs))
-    supplied = model.per_row(terms.weight < 0) > 0
-    covering = has_lot & supplied & (model.per_row(binary) == 0) & ~model.mirror
-    kept = (model.equation | covering)[terms.owner] & ~binary
+    rows, lot = len(model.rhs), setups.like_lots[terms.column]
+    has_lot = model.per_row(setups.like_lots[model.terms.column]) > 0
+    preference = np.array([model.rank, model.terms.sizes(rows), ~has_lot, ~model.equation])
+    order = np.lexsort((*preference[:, terms.owner], terms.column))
+    kept = np.ones(len(terms), dtype=bool)
     for _ in range(2):
-        entries = np.flatnonzero(kept)
-        row, column = terms.owner[entries], terms.column[entries]
-        entries = entries[np.lexsort((sizes[row], ~has_lot[row], ~model.equation[row], column))]
-        best = np.zeros(len(terms), dtype=bool)
+        entries, best = order[kept[order]], np.zeros(len(terms), dtype=bool)
         best[entries[ranks(terms.column[entries]) < 2]] = True
-        outranked = model.per_row(kept & ~lot & ~best) > model.per_row(best & ~lot)
+        outranked = terms[kept & ~lot & ~best].sizes(rows) > terms[best & ~lot].sizes(rows)
         kept &= ~outranked[terms.owner]
     return terms[kept & best]
 
@@ -109,21 +79,25 @@ def _links(model: Normal, setups: Setups, terms: Terms) -> tuple[list, ...]:
     _, pair = np.unique(here.owner * rows + there.owner, return_inverse=True)
     both_ways = (np.bincount(pair, here.weight > 0) > 0) & (np.bincount(pair, here.weight < 0) > 0)
     price = np.abs(model.cost[here.column] / here.weight)
-    chosen = firsts(pair, lot, price)
+    chosen = firsts(pair, lot, price, np.abs(here.weight * there.weight))
     here, there, lot, price = here[chosen], there[chosen], lot[chosen], price[chosen]
     fits = (here + there).sizes(rows) <= 2
     fits &= model.per_row(setups.like_lots[model.terms.column]) > 1
     usable = ~lot | (fits[here.owner] & fits[there.owner])
     inexact = 2 - model.equation[here.owner].astype(int) - model.equation[there.owner]
-    order = np.lexsort((price == 0, ~both_ways, inexact, lot))
+    ties = np.sort([model.rank[here.owner], model.rank[there.owner]], axis=0)
+    order = np.lexsort((*ties, price == 0, ~both_ways, inexact, lot))
     order = order[usable[order]]
     fields = (here.owner, there.owner, here.weight, there.weight, both_ways)
     return tuple(each[order].tolist() for each in fields)
 
 
-def _walk(links: tuple[list, ...], rows: int, clock: Clock) -> tuple[Ints, Ints, Floats]:
-    """Join rows into paths. Return the rows, their paths, and factors by which the links cancel."""
-    neighbours: dict[int, list[tuple[int, float]]] = {}
+def _walk(links: tuple[list, ...], alone: Ints, clock: Clock) -> tuple[Ints, Ints, Floats]:
+    """Join rows into paths. Return the rows, their paths, and factors by which the links cancel.
+
+    The rows ``alone`` make a path even without a link.
+    """
+    neighbours: dict[int, list[tuple[int, float]]] = {row: [] for row in alone.tolist()}
     far_end: dict[int, int] = {}
     taken: set[tuple[int, bool]] = set()
     for k, (a, b, in_a, in_b, both_ways) in enumerate(zip(*links, strict=True)):
@@ -141,7 +115,7 @@ def _walk(links: tuple[list, ...], rows: int, clock: Clock) -> tuple[Ints, Ints,
         far_end[first], far_end[last] = last, first
     order, starts, factors = [], [], []
     for row in sorted(neighbours):
-        if len(neighbours[row]) == 2 or far_end[row] < row:
+        if len(neighbours[row]) == 2 or far_end.get(row, row) < row:
             continue
         before, factor, steps = -1, np.inf, [(row, 1.0)]
         while steps:
@@ -154,57 +128,39 @@ def _walk(links: tuple[list, ...], rows: int, clock: Clock) -> tuple[Ints, Ints,
     return np.array(order, np.int64), np.cumsum(starts, dtype=np.int64) - 1, np.array(factors)
 
 
-def _signs(balances: Balances, setups: Setups, count: int) -> Floats:
-    """Per path: 1 if production is positive in its rows, or else -1.
-
-    Demand is mostly positive. Failing that, what one path makes, another uses. Failing that too,
-    a lot that stands in one path alone is made there.
-    """
-    paths, loose = balances.paths, balances.loose()
-    path, side = balances.path[loose.owner], np.sign(loose.weight)
-    demand = np.bincount(balances.path, np.sign(balances.demand), paths)
-    alone = np.bincount(loose.column, minlength=count)[loose.column] == 1
-    own_lots = np.bincount(path, side * (alone & (setups.of[loose.column] >= 0)), paths)
-    sign = np.zeros(paths)
-    for vote in (demand * (np.abs(demand) >= _CLEAR_VOTE), own_lots, demand):
-        news = np.sign(vote) * (sign == 0)
-        for _ in range(_DEEPEST):
-            if not news.any():
-                break
-            sign += news
-            made = np.zeros(count, dtype=bool)
-            made[loose.column[side * sign[path] > 0]] = True
-            news = -np.sign(np.bincount(path, side * made[loose.column], paths)) * (sign == 0)
-    return np.where(sign == 0, 1.0, sign)
-
-
-def _directions(balances: Balances, model: Normal) -> Floats:
+def _directions(balances: Balances, model: Normal, forks: Forks) -> Floats:
     """Per path: 1 if time runs along it, or else -1.
 
-    Stock flows forward. With backlog a path looks the same from both ends, so it follows the paths
-    with which it shares rows, or else takes the cheaper flow as its stock.
+    Stock flows forward, also at a fork. With backlog a path looks the same from both ends, so it
+    follows the paths with which it shares rows, or else takes the cheaper flow as its stock.
     """
     flows, paths = balances.flows, balances.paths
-    carried = balances.shared(1)
-    path, forward = balances.path[flows.owner], -np.sign(flows.weight) * (carried > 0)
+    path, forward = balances.path[flows.owner], -np.sign(balances.carried[1])
     direction = np.sign(np.bincount(path, forward, paths)).astype(np.float64)
+    middle = (np.bincount(balances.path) - 1) / 2
+    place = balances.period - middle[balances.path]
+    ahead = np.isin(balances.row, forks.parent) * 1.0 - np.isin(balances.row, forks.child)
+    at_forks = np.sign(np.bincount(balances.path, ahead * place, paths))
+    direction = np.where(at_forks, at_forks, np.where(middle, direction, 1.0))
     if direction.all():
         return direction
     price = np.abs(model.cost[flows.column] / flows.weight)
-    by_price = np.where(np.bincount(path, forward * price, paths) > 0, -1.0, 1.0)
+    rank = model.rank[balances.row]
+    dearer = Terms(path, np.zeros(len(path), np.int64), forward * price).merged()
+    by_price = np.where(np.bincount(balances.path, rank * place, paths) > 0, -1.0, 1.0)
+    by_price[dearer.owner] = -np.sign(dearer.weight)
+    precedence = rank[firsts(balances.path, rank)]
     made = balances.loose()
     made = made[made.weight > 0]
-    made = made[firsts(made.column)]
+    made = made[firsts(made.column, rank[made.owner])]
     cells = Terms(model.terms.owner, model.terms.column, np.ones(len(model.terms)))
     cells = cells.through(ones(made.column, made.owner))
-    path = balances.path[cells.column]
-    middle = (np.bincount(balances.path) - 1) / 2
-    place = balances.period[cells.column] - middle[path]
+    path, place = balances.path[cells.column], place[cells.column]
     for _ in range(_ALIGNING_ROUNDS):
         time = np.bincount(cells.owner, place * direction[path], len(model.rhs))
         news = np.sign(np.bincount(path, place * time[cells.owner], paths)) * (direction == 0)
         if not news.any():
-            first = int(np.argmin(np.abs(direction)))
+            first = np.lexsort((precedence, np.abs(direction)))[0]
             news[first] = by_price[first] * (direction[first] == 0)
         direction += news
     return np.where(direction == 0, by_price, direction)
@@ -214,5 +170,4 @@ def _reversed(balances: Balances, turned: Bools) -> Balances:
     path, period = balances.path, balances.period
     mirrored = np.bincount(path)[path] - 1 - 2 * period
     cell = np.arange(len(path)) + np.where(turned[path], mirrored, 0)
-    flows = balances.flows.owned_by(cell[balances.flows.owner]).merged()
-    return replace(balances, flows=flows, demand=balances.demand[cell])
+    return balances.taken(cell, path, balances.tree, np.ones(len(cell)))

@@ -15,6 +15,8 @@ class Setups:
 
     of: Ints
     """Per quantity: the number of its sum, or -1 if it is no lot."""
+    row: Ints
+    """Per quantity: the row that says so, or -1."""
     sums: Terms
     """Number ``j`` is quantity ``j`` alone. A longer sum has the number of its row's slack."""
     like_lots: Bools
@@ -49,15 +51,16 @@ def find_setups(model: Normal) -> Setups:
     number[members.owner[single]] = members.column[single]
     lots = terms[~negative & bounding[terms.owner]]
     shared = np.bincount(number[lots.owner], minlength=model.count)[number[lots.owner]]
-    lots = lots[firsts(lots.column, leaking[lots.owner], setups[lots.owner], shared)]
+    preference = leaking[lots.owner], setups[lots.owner], shared, model.rank[lots.owner]
+    lots = lots[firsts(lots.column, *preference)]
     lots = lots[~model.binary[lots.column]]
-    of = np.full(model.count, -1)
-    of[lots.column] = number[lots.owner]
+    of, row = np.full((2, model.count), -1)
+    of[lots.column], row[lots.column] = number[lots.owner], lots.owner
     of[model.binary] = np.flatnonzero(model.binary)
     whole, longer = np.flatnonzero(model.integer), members[~single]
     sums = ones(whole, whole) + ones(model.columns + longer.owner, longer.column)
     leaks = Terms(lots.column, lots.owner, -1 / lots.weight).through(terms[negative & ~integer])
-    return Setups(of, sums, like_lots | (of >= 0), leaks, leader)
+    return Setups(of, row, sums, like_lots | (of >= 0), leaks, leader)
 
 
 def _leaders(model: Normal) -> Ints:
@@ -79,12 +82,12 @@ def _leaders(model: Normal) -> Ints:
     return leader
 
 
-def find_startups(model: Normal, setup: Terms, follows: Bools) -> tuple[Terms, Bools]:
+def find_startups(model: Normal, setup: Terms, follows: Bools) -> tuple[Terms, Terms]:
     """Return per cell a sum that is at least 1 if the cell has a setup and the one before has none.
 
     ``setup`` holds each cell's setups, and ``follows`` says whether it has a cell before it. A
     setup of both cells needs no term. A row ``y <= setups before + z`` puts ``z`` in the place of
-    ``y``. The second result marks the cells in which either happened.
+    ``y``. The second result has those rows, by cell.
     """
     terms, cell = model.terms, setup.owner
     held = follows[cell] & (setup.at(cell - 1, setup.column) > 0)
@@ -98,9 +101,10 @@ def find_startups(model: Normal, setup: Terms, follows: Bools) -> tuple[Terms, B
     before = setup.at(cell[tries.owner[sides.owner]] - 1, sides.column) > 0
     others = sides[~before]
     fitting = np.unique(sides.owner[before])
-    chosen = fitting[firsts(tries.owner[fitting], others.sizes(len(tries))[fitting])]
+    preference = others.sizes(len(tries))[fitting], model.rank[tries.column[fitting]]
+    chosen = fitting[firsts(tries.owner[fitting], *preference)]
     place = np.full(len(tries), -1)
     place[chosen] = cell[tries.owner[chosen]]
     held[tries.owner[chosen]] = True
     startup = setup[~held] + others.owned_by(place[others.owner])
-    return startup.merged(), setup[held].sizes(len(follows)) > 0
+    return startup.merged(), ones(place[chosen], tries.column[chosen])

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import bandc
+from bandc.problems.mlclsp import forced_stock
 from bandc.problems.mlclsp.echelon import requirements
-from bandc.problems.mlclsp.forced_stock import forced_stock
 
 
 def tight_plant(seed):
@@ -50,12 +50,11 @@ def test_every_plan_carries_the_forced_stock():
     checked = 0
     for seed in range(60):
         instance = tight_plant(seed)
-        needed = requirements(instance)
-        forced = forced_stock(instance, needed)
-        for item, period in np.argwhere(forced):
+        claimed = forced_stock.least_made(instance)
+        for item, period in np.argwhere(claimed > requirements(instance).made.cumsum(axis=1)):
             if (least := least_made(instance, item, period)) is not None:
                 checked += 1
-                assert needed.made[item, : period + 1].sum() + forced[item, period] <= least + 1e-7
+                assert claimed[item, period] <= least + 1e-7
     assert checked > 100
 
 

@@ -9,7 +9,8 @@ import pytest
 import bandc
 from bandc.engine.clock import Clock
 from bandc.problems.mlclsp import late_lots
-from bandc.problems.mlclsp.patterns import PatternLp, groups
+from bandc.problems.mlclsp.patterns import groups
+from bandc.problems.mlclsp.priced_walk import ScreenedLp
 from bandc.structure.effort import Effort
 from tests.differential.families.mlclsp import draw
 from tests.support import EXPECTED, case, case_names
@@ -58,9 +59,11 @@ def test_late_lots_find_the_optimum_where_capacity_is_ample(seed):
 def test_the_cheapest_pattern_is_the_optimum(seed):
     drawn = (draw(np.random.default_rng([seed, k])) for k in itertools.count())
     instance = next(each for each in drawn if 0 < len(groups(each)) * len(each.periods) <= 6)
-    lp, least = PatternLp(instance, Clock()), math.inf
+    lp, least = ScreenedLp(instance, Clock()), math.inf
     for bits in itertools.product([False, True], repeat=len(lp.members) * len(instance.periods)):
-        least = min(least, lp.cost(np.reshape(bits, (len(lp.members), -1)), least, exact=True))
+        least = min(
+            least, lp.cost(np.array(bits, bool).reshape(lp.grid.setup.shape), least, exact=True)
+        )
     optimum = bandc.solve(instance, gap=0, heuristics=False).objective
     assert least == pytest.approx(math.inf if optimum is None else optimum, rel=1e-6)
 

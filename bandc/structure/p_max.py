@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 from bandc._settings import Natural
 from bandc.errors import InputError
-from bandc.modelling.instance import Instance
 
 
 class _FromText:
@@ -25,11 +24,11 @@ def _parsed(given: Any) -> Any:
 PMax = Annotated[Natural | list[Natural] | None, _FromText()]
 
 
-def per_item(p_max: PMax, instance: Instance) -> list[int]:
-    """Return each item's limit."""
-    items, periods = instance.demand.shape
+def per_item(p_max: PMax, shape: tuple[int, ...]) -> list[int]:
+    """Return each item's limit, for so many items and periods."""
+    items, periods = shape
     if not isinstance(p_max, list):
-        return [periods if p_max is None else p_max] * items
+        return [periods if p_max is None else min(p_max, periods)] * items
     if len(p_max) != items:
         raise InputError(f"p_max has {len(p_max)} numbers, but the instance has {items} items")
-    return p_max
+    return [min(each, periods) for each in p_max]

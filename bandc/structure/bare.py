@@ -1,8 +1,14 @@
-"""What the engines like to know of each column: its typical size, its period and its priority."""
+"""A bare model, with what a formulation would have said of each column: size, period, priority."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from bandc.engine.matrix import Matrix
+from bandc.structure.counts import Counts
+from bandc.structure.description import Description
 from bandc.structure.reading.items import Items
 from bandc.structure.reading.normal import Normal
 from bandc.structure.terms import Terms, joined, ranks
@@ -11,7 +17,34 @@ from separators.arrays import Floats
 _SPREADING_ROUNDS = 3
 
 
-def units(matrix: Matrix, items: Items) -> Floats:
+@dataclass(frozen=True, eq=False)
+class Bare:
+    """A model without items has no hints."""
+
+    description: Description
+    matrix: Matrix
+    unit: Floats | None = None
+    period: Floats | None = None
+    priority: Floats | None = None
+
+    @staticmethod
+    def of(description: Description) -> "Bare":
+        matrix, items = description.matrix, description.items
+        if not items.count:
+            return Bare(description, matrix)
+        hints = _units(matrix, items), _periods(matrix, items)
+        return Bare(description, matrix, *hints, _priorities(description.normal, items))
+
+    def with_counts(self, counts: Counts) -> "Bare":
+        ones, periods = np.ones(2 * counts.periods), np.tile(np.arange(counts.periods), 2)
+        pairs = (self.unit, ones), (self.period, periods), (self.priority, ones)
+        hints: Iterable[Any] = (
+            None if hint is None else np.append(hint, more) for hint, more in pairs
+        )
+        return Bare(self.description, counts.added_to(self.matrix), *hints)
+
+
+def _units(matrix: Matrix, items: Items) -> Floats:
     """A stock or lot's unit is its item's typical demand. Other columns match their rows' terms."""
     due = items.demand > 0
     least, most = np.full(items.count, np.inf), np.zeros(items.count)
@@ -25,7 +58,7 @@ def units(matrix: Matrix, items: Items) -> Floats:
     return np.exp(_spread(matrix, known, np.log(np.abs(matrix.rows.value))))
 
 
-def periods(matrix: Matrix, items: Items) -> Floats:
+def _periods(matrix: Matrix, items: Items) -> Floats:
     """A column's period is that of its cell, or else the mean of its rows' other columns."""
     columns = len(matrix.cost)
     flows = joined(_flows(items, columns), items.setup)
@@ -33,7 +66,7 @@ def periods(matrix: Matrix, items: Items) -> Floats:
     return np.floor(_spread(matrix, known, np.zeros(len(matrix.rows.value))) + 0.5)
 
 
-def priorities(model: Normal, items: Items) -> Floats | None:
+def _priorities(model: Normal, items: Items) -> Floats | None:
     """Binary columns go first if some lots or stocks are whole numbers."""
     flows = _flows(items, model.columns).column
     whole = (model.integer & ~model.binary)[flows].any()
@@ -41,9 +74,8 @@ def priorities(model: Normal, items: Items) -> Floats | None:
 
 
 def _flows(items: Items, columns: int) -> Terms:
-    lots = items.lot.owned_by(items.lot_cell[items.lot.owner])
     inflow = items.inflow[~np.isin(items.inflow.column, items.leak.column)]
-    flows = joined(lots, items.stock, items.backlog, inflow, items.outflow)
+    flows = joined(items.made, items.stock, items.backlog, inflow, items.outflow)
     return flows[flows.column < columns]
 
 
