@@ -18,7 +18,7 @@ from bandc.formats.sheets.book import Book
 from bandc.formats.sheets.reading import read_book
 from bandc.formats.sheets.vocabulary import CHOICES, Vocabulary
 from bandc.formats.sheets.writing import instance_tables
-from bandc.formats.text import decode, naming, read_bytes
+from bandc.formats.text import Decoded, decode, naming, read_bytes
 from bandc.formats.workbooks.writing import render
 from bandc.modelling.fields import is_text
 from bandc.modelling.instance import Instance
@@ -48,8 +48,8 @@ def load(path: str | os.PathLike[str], problem: str | None, fields: Mapping[str,
     """Return the instance with the account of its reading, and issue no warning."""
     with naming(path):
         found = _parse(Path(path))
-        if isinstance(found, Instance):
-            reading = Reading.of(found)
+        if isinstance(found, Reading):
+            reading = found
         else:
             reading = read_book(found, problem, fields)
             is_whole = problem in (None, reading.instance.problem)
@@ -63,7 +63,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     """Read a result, or a bare plan, from JSON. The plan is not checked."""
     with naming(path):
         content = read_bytes(path)
-        text = "" if workbooks.recognises(content) else decode(content)
+        text = "" if workbooks.recognises(content) else decode(content).text
         data = json_file.parse(text) if text.lstrip().startswith("{") else None
         if data is None or "demand" in data:
             raise InputError("expected a result or a plan in JSON, as 'bandc solve -o' writes")
@@ -149,9 +149,9 @@ def _plan_file(thing: Result | Plan, suffix: str, instance: Instance | None) -> 
     raise InputError("a result or a plan is written as .json, .csv or .xlsx")
 
 
-def _parse(path: Path) -> Instance | Book:
+def _parse(path: Path) -> Reading | Book:
     if multilsb.recognises(path):
-        return multilsb.read(path)
+        return Reading.of(multilsb.read(path))
     if os.path.isdir(path):
         return csv_tables.folder_book(path)
     content = read_bytes(path)
@@ -168,23 +168,24 @@ def _parse(path: Path) -> Instance | Book:
         raise
 
 
-def _parse_text(text: str, path: Path) -> Instance | Book:
+def _parse_text(decoded: Decoded, path: Path) -> Reading | Book:
+    text, encoding = decoded
     if not text.strip():
         raise InputError("the file is empty")
     if tempelmeier.recognises(text):
-        return tempelmeier.read(path)
+        return Reading.of(tempelmeier.read(path, text), encoding)
     suffix, looks_like_json = path.suffix.lower(), text.lstrip()[0] in "{["
     is_table = suffix in (".csv", ".tsv") or csv_tables.resembles(text)
     try:
         if not looks_like_json and (instance := public.parse(text)):
-            return instance
+            return Reading.of(instance, encoding)
     except InputError:
         if not is_table:
             raise
     if looks_like_json or suffix == ".json":
-        return _from_json(json_file.parse(text))
+        return Reading.of(_from_json(json_file.parse(text)), encoding)
     if is_table:
-        return csv_tables.file_book(path.stem, text)
+        return csv_tables.file_book(path.stem, decoded)
     first = text.lstrip().partition("\n")[0][:40]
     raise InputError(
         f"the format is not recognised from its start, {first!r}; known are JSON, workbooks, "

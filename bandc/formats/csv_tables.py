@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import os
 import re
 from contextlib import ExitStack
@@ -16,13 +15,13 @@ from bandc.formats.cells import csv_plain, csv_safe
 from bandc.formats.lines import number
 from bandc.formats.lossless import check_copy
 from bandc.formats.sheets import words
-from bandc.formats.sheets.book import Book, Shelf
+from bandc.formats.sheets.book import Book, opened, stated_problem
 from bandc.formats.sheets.reading import read_book
 from bandc.formats.sheets.table import Rows, Table, check_cells
 from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import word
 from bandc.formats.sheets.writing import instance_tables
-from bandc.formats.text import check_count, decode, naming, read_bytes
+from bandc.formats.text import Decoded, check_count, decode, naming, read_bytes
 from bandc.modelling.instance import Instance
 from bandc.problems import registry
 
@@ -46,9 +45,9 @@ def folder_book(folder: Path) -> Book:
     return _book(table_files(folder))
 
 
-def file_book(name: str, text: str) -> Book:
+def file_book(name: str, decoded: Decoded) -> Book:
     """Return one CSV text as the only table."""
-    return {_ONLY: partial(parse, f"table {name!r}", text)}
+    return {_ONLY: partial(parse, f"table {name!r}", *decoded)}
 
 
 def resembles(text: str) -> bool:
@@ -84,17 +83,18 @@ def write_folder(instance: Instance, folder: Path) -> None:
         raise InputError(f"{folder}: cannot write: {error.strerror}") from None
 
 
-def parse(place: str, text: str) -> Table:
+def parse(place: str, text: str, encoding: str = "") -> Table:
     """Return the table in a text, whichever separator it has."""
     hint = _HINT.match(text)
     separator = hint[1] if hint else _separator(text)
     check_count(text.count(separator))
     check_cells(text.count("\n"))
     body = "\n" + text[hint.end() :] if hint else text
+    lines = io.StringIO(f"{body}\n{_END}")
     rows: Rows = []
     count = 0
     try:
-        for row in _reader(f"{body}\n{_END}", separator):
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
             count += len(row) - row.count("")
             check_cells(count)
             rows.append([csv_plain(cell) or None for cell in row])
@@ -102,7 +102,7 @@ def parse(place: str, text: str) -> Table:
         raise InputError(f"{place}, row {len(rows) + 1}: {error}") from None
     if rows.pop() != [_END]:
         raise InputError(f"{place}, row {len(rows) + 1}: a quote is not closed")
-    return Table(place, rows, separator)
+    return Table(place, rows, separator, encoding=encoding)
 
 
 def render(rows: Rows) -> str:
@@ -125,24 +125,11 @@ def _field(value: Any) -> str:
     return "" if value is None else number(value)
 
 
-def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-
-
 def _separator(text: str) -> str:
-    """The separator that sets a header's word apart; failing that, the one in most rows."""
+    from clevercsv import Detector
 
-    def fitness(separator: str) -> tuple[int, int]:
-        try:
-            rows = list(itertools.islice(_reader(text[:_HEAD], separator), 100))
-        except csv.Error:
-            return 0, 0
-        headers = [row for row in rows if any(word(cell) in _HEADER for cell in row)]
-        if headers:
-            return max(map(len, headers)), 0
-        return 0, 2 * sum(len(row) > 1 for row in rows) - (separator == ",")
-
-    return max(_SEPARATORS, key=fitness)
+    dialect = Detector().detect(text[:_HEAD], list(_SEPARATORS))
+    return (dialect and dialect.delimiter) or ","
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -193,15 +180,15 @@ def _load(files: list[Path]) -> Table:
     if len(files) > 1:
         raise InputError(f"{files[0].name} and {files[1].name} are the same table; keep one")
     with naming(files[0].name):
-        text = decode(read_bytes(files[0]))
-    return parse(files[0].name, text)
+        decoded = decode(read_bytes(files[0]))
+    return parse(files[0].name, *decoded)
 
 
 def _earlier_tables(files: list[Path]) -> list[Path]:
     """Return the files that are tables of the instance already in a folder, if there is one."""
     try:
         own = [file for file in files if word(file.stem) == "settings"]
-        problem = Shelf(_book(own)).problem()
+        problem = stated_problem(opened(_book(own)))
     except InputError:
         return []
     names = set(map(word, Vocabulary(problem).tables)) if problem else set()

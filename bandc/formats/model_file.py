@@ -58,7 +58,7 @@ def read_model(path: str | os.PathLike[str]) -> mip.Model:
 
 def model_in(content: bytes, file_name: str) -> mip.Model:
     """Return the model in a file's content."""
-    text = decode(unzipped(content))
+    text = decode(unzipped(content)).text
     if not text.strip():
         raise InputError("the file is empty")
     suffix = SUFFIX.search(file_name)

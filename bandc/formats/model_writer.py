@@ -4,7 +4,8 @@ import gzip
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 import mip
 import numpy as np
@@ -15,7 +16,7 @@ from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.errors import InputError
 from bandc.formats import lp_text, mps_text
-from bandc.formats.listing import CONSTANT_NOTE, Column, Listing, Row, fresh, sides
+from bandc.formats.listing import CONSTANT_NOTE, Column, Listing, Row, distinct, fresh, sides
 from bandc.formats.model_file import SUFFIX, TINY
 
 _LINE = 100
@@ -69,7 +70,7 @@ def rendered(
 
 def _listing(model: mip.Model, matrix: Matrix, row_names: list[str], form: str) -> Listing:
     """Return the model under legal names. Few solvers read a range row, so it becomes two."""
-    names = _legal((each.name for each in model.vars), form)
+    names = distinct([each.name for each in model.vars], partial(_legal, form=form))
     rows, whole = matrix.rows, matrix.integer
     if not names:
         raise InputError("the model has no columns")
@@ -93,7 +94,7 @@ def _listing(model: mip.Model, matrix: Matrix, row_names: list[str], form: str) 
         column = listing.columns[names[j]]
         column.lower, column.upper, column.semi = float(least), float(most), True
     listing.spell_out()
-    legal = _legal((row.name for row in listing.rows), form)
+    legal = distinct([row.name for row in listing.rows], partial(_legal, form=form))
     for row, name in zip(listing.rows, legal, strict=True):
         row.name = name
     for each in matrix.sets:
@@ -101,19 +102,13 @@ def _listing(model: mip.Model, matrix: Matrix, row_names: list[str], form: str) 
     return listing
 
 
-def _legal(names: Iterable[str], form: str) -> list[str]:
-    """Return distinct names that other solvers read. One that is so already stays as it is."""
-    given = list(names)
-    taken, kept, legal = set(given), set(), []
-    for name in given:
-        new = name.translate(str.maketrans("[]", "()")) if form == "lp" else name
-        new = "".join(letter if letter.isprintable() else "_" for letter in new)
-        new = _ILLEGAL[form].sub("_", new).encode()[:_LONGEST_NAME].decode(errors="ignore")
-        is_reserved = _RESERVED[form].match(new) or (form == "lp" and lp_text.HEADING.match(new))
-        new = f"_{new}" if is_reserved else new
-        legal.append(name if new == name and name not in kept else fresh(new, taken))
-        kept.add(name)
-    return legal
+def _legal(name: str, form: str) -> str:
+    """Return a name that other solvers read."""
+    new = name.translate(str.maketrans("[]", "()")) if form == "lp" else name
+    new = "".join(letter if letter.isprintable() else "_" for letter in new)
+    new = _ILLEGAL[form].sub("_", new).encode()[:_LONGEST_NAME].decode(errors="ignore")
+    is_reserved = _RESERVED[form].match(new) or (form == "lp" and lp_text.HEADING.match(new))
+    return f"_{new}" if is_reserved else new
 
 
 def _number(value: float) -> str:

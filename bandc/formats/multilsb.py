@@ -167,4 +167,4 @@ def _folder(path: Path) -> Path:
 def _opened(path: Path) -> Iterator[str]:
     """Yield a file's text with blanks as separators and # for comments; errors name the file."""
     with naming(path.name):
-        yield re.sub("[;:]", " ", decode(read_bytes(path))).replace("!", "#")
+        yield re.sub("[;:]", " ", decode(read_bytes(path)).text).replace("!", "#")

@@ -9,6 +9,7 @@ import mip
 from bandc._files import replacing
 from bandc.errors import InputError, unknown
 from bandc.formats import csv_tables, json_file
+from bandc.formats.listing import distinct
 from bandc.formats.model_file import file_columns
 from bandc.formats.text import decode, naming, read_bytes
 from bandc.modelling.fields import finite_number
@@ -19,19 +20,7 @@ def named_point(result: Result, model: mip.Model) -> dict[str, float] | None:
     """Return the value of each of the file's columns; None if the result has no point."""
     if result.x is None:
         return None
-    return dict(zip(_keys(model), (result.x + 0.0).tolist(), strict=False))
-
-
-def _keys(model: mip.Model) -> list[str]:
-    """Return the columns' names. Of several with one name, all but the first get their number."""
-    keys, seen = file_columns(model), set()
-    taken = set(keys)
-    for j, name in enumerate(keys):
-        while name in seen and keys[j] in taken:
-            keys[j] += f"_{j}"
-        seen.add(name)
-        taken.add(keys[j])
-    return keys
+    return dict(zip(distinct(file_columns(model)), (result.x + 0.0).tolist(), strict=False))
 
 
 def write_point(result: Result, model: mip.Model, path: Path) -> None:
@@ -50,11 +39,11 @@ def write_point(result: Result, model: mip.Model, path: Path) -> None:
 def read_point(path: str | os.PathLike[str], model: mip.Model) -> dict[int, float]:
     """Read the field ``x`` of a result in JSON, as values by the index of their column."""
     with naming(path):
-        data = json_file.parse(decode(read_bytes(path)))
+        data = json_file.parse(decode(read_bytes(path)).text)
         point = data.get("x") if isinstance(data, dict) else None
         if not isinstance(point, dict):
             raise InputError("expected a result whose field 'x' gives values by column name")
-        index = {name: j for j, name in enumerate(_keys(model))}
+        index = {name: j for j, name in enumerate(distinct(file_columns(model)))}
         for name, value in point.items():
             if name not in index:
                 raise InputError(f"field 'x': {unknown('column', name, list(index)[:10])}")

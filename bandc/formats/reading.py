@@ -1,7 +1,7 @@
 """An instance with the account of how it was read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bandc.modelling.instance import Instance
@@ -19,11 +19,13 @@ class Reading:
     fields: Sequence[str]
     set_aside: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    encodings: Sequence[str] = ()
+    """Of the text files that were not in UTF-8."""
 
     @staticmethod
-    def of(instance: Instance) -> "Reading":
+    def of(instance: Instance, encoding: str = "") -> "Reading":
         """Return the reading of a format in which nothing is open to interpretation."""
-        return Reading(instance, _not_default(instance))
+        return Reading(instance, _not_default(instance), encodings=[encoding] if encoding else [])
 
     def changed(self, problem: str | None, fields: Mapping[str, Any]) -> "Reading":
         """Return the reading with other values of fields, perhaps as a sibling problem."""
@@ -33,19 +35,21 @@ class Reading:
             instance = restate(self.instance, str(problem), **fields)
         given = {*self.fields, *fields, *_not_default(instance)}
         names = [name for name in instance._fields() if name in given]
-        return Reading(instance, names, self.set_aside, self.warnings)
+        return replace(self, instance=instance, fields=names)
 
     def rows(self) -> list[tuple[str, str]]:
         """Return what was read, for people."""
         rows = [("problem", self.instance.problem)]
         rows += [(key, f"{len(names)}: {_ends(names)}") for key, names in self._lists().items()]
         rows.append(("fields", ", ".join(self.fields)))
+        rows += [("encoding", ", ".join(self.encodings))] if self.encodings else []
         return rows + [("" if k else "set aside", what) for k, what in enumerate(self.set_aside)]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the same for programs."""
         lists = {key: list(names) for key, names in self._lists().items()}
         parts = {"fields": list(self.fields), "set_aside": list(self.set_aside)}
+        parts |= {"encodings": list(self.encodings)} if self.encodings else {}
         return {"problem": self.instance.problem, **lists, **parts}
 
     def _lists(self) -> dict[str, Sequence[str]]:

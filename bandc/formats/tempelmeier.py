@@ -33,9 +33,8 @@ def recognises(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def read(path: Path) -> Instance:
-    """Read an instance from its ``.TMP`` file and the two beside it."""
-    text = decode(read_bytes(path))
+def read(path: Path, text: str) -> Instance:
+    """Read an instance from the text of its ``.TMP`` file, and the two files beside that."""
     name = _name(path, text)
     lines = Lines(_WORDS.sub("", text))
     periods, products, count = lines.row("the numbers of periods, products and resources", 3)
@@ -119,4 +118,4 @@ def _beside(path: Path, name: str) -> Iterator[Lines]:
     """Yield the lines of a file in the same folder, in upper or lower case; errors name it."""
     files = [path.with_name(name), path.with_name(name.lower())]
     with naming(f"its companion {name}"):
-        yield Lines(decode(read_bytes(next(filter(Path.exists, files), files[0]))))
+        yield Lines(decode(read_bytes(next(filter(Path.exists, files), files[0]))).text)

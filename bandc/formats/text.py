@@ -5,18 +5,16 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from bandc import _limits
 from bandc.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+_PADDING = "\x1a\x00"
+"""What old programs put after the last line."""
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_BINARY = "not a text file: it holds control codes"
 _USUAL = "äöüßÄÖÜéèêëàâçîïôûùáíóúñãõåæøÉÅÆØ€°«»\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
 _NOT_WESTERN = re.compile(
     f"(?![{_USUAL}]{{4}})[^\x00-\x7f\xa0]{{4}}"  # Cyrillic, Greek or Asian words
@@ -24,6 +22,13 @@ _NOT_WESTERN = re.compile(
     "|[ÂÃ][^\x00-\x7f\xc0-\xff]|â€"  # UTF-8 with a stray byte elsewhere
 )
 """What other text looks like when it is read as Windows-1252."""
+
+
+class Decoded(NamedTuple):
+    """A text with plain line ends, and the ``encoding`` that it had, unless that was UTF-8."""
+
+    text: str
+    encoding: str
 
 
 @contextmanager
@@ -38,7 +43,7 @@ def naming(place: object) -> Iterator[None]:
 def read_text(path: str | os.PathLike[str]) -> str:
     """Return a file's text, with plain line ends. Errors name the file."""
     with naming(path):
-        return decode(read_bytes(path))
+        return decode(read_bytes(path)).text
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -54,43 +59,38 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
     return content
 
 
-def decode(content: bytes) -> str:
-    """Decode by the byte-order mark; without one, as UTF-16, UTF-8 or a Windows code page."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(content[:256])
+def decode(content: bytes) -> Decoded:
+    """Decode UTF-8, UTF-16, UTF-32 or a code page: Windows-1252, or what BANDC_ENCODING names."""
+    import chardet
+
+    # Padding would pass for binary data; but little-endian text has zeros of its own at the end.
+    sample = content if content.startswith(codecs.BOM_LE) else content.rstrip(_PADDING.encode())
+    found = chardet.detect(
+        sample, max_bytes=len(sample) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
+    if found is None:
+        raise InputError(_BINARY)
+    named = os.environ.get("BANDC_ENCODING") if found == "cp1252" else None
+    encoding = named or found
     try:
-        text = content.decode(encoding or "utf-8")
+        text = content.decode(encoding).lstrip("\ufeff").rstrip(_PADDING)
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"byte {error.start + 1} is not valid {encoding.upper()}") from None
-        text = _from_code_page(content)
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+        raise _unreadable(content.count(b"\n", 0, error.start) + 1, encoding) from None
+    except (LookupError, ValueError) as error:
+        raise InputError(f"cannot decode with BANDC_ENCODING={named}: {error}") from None
     if _CONTROL.search(text):
-        raise InputError("not a text file: it holds control codes")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError(_BINARY)
+    if encoding == "cp1252" and not named and (odd := _NOT_WESTERN.search(text)):
+        raise _unreadable(line_of(text, odd.start()), encoding)
+    plain = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Decoded(plain, "" if encoding.startswith(("ascii", "utf-8")) else encoding)
 
 
-def _unmarked_utf16(head: bytes) -> str | None:
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 4:
-            return encoding
-    return None
-
-
-def _from_code_page(content: bytes) -> str:
-    if chosen := os.environ.get("BANDC_ENCODING"):
-        try:
-            return content.decode(chosen)
-        except (LookupError, ValueError) as error:
-            raise InputError(f"cannot decode with BANDC_ENCODING={chosen}: {error}") from None
-    text = content.decode("cp1252", errors="replace")
-    odd = re.search("\ufffd", text) or _NOT_WESTERN.search(text)
-    if odd and not _CONTROL.search(text.rstrip("\x1a")):
-        raise InputError(
-            f"line {line_of(text, odd.start())} is neither UTF-8 nor Western European text; save "
-            "the file as UTF-8, or name its code page, as in BANDC_ENCODING=cp1251"
-        )
-    return text
+def _unreadable(line: int, encoding: str) -> InputError:
+    is_usual = encoding in ("utf-8", "cp1252")
+    cause = "neither UTF-8 nor Western European text" if is_usual else f"not valid {encoding}"
+    cure = "save the file as UTF-8, or name its code page, as in BANDC_ENCODING=cp1251"
+    return InputError(f"line {line} is {cause}; {cure}")
 
 
 def line_of(text: str, position: int) -> int:

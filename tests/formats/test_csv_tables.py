@@ -65,6 +65,7 @@ def test_all_tables_saved_in_another_form(tmp_path, form):
         ("demand", "period,1,2,3\nRed cap,1500,0,10.5\nCafé jar,20,35,0"),
         ("demand", 'item,1,2,3,Owner\nRed cap,1500,0,10.5,"A\nB, C"\nCafé jar,20,35,0,'),
         ("demand", "item,1,2,3,Total\nRed cap,1500,0,10.5,9\nCafé jar,20,35,0,9\nSum,9,9,9,9"),
+        ("demand", "item\tname,1,2,3\nRed cap,1500,0,10.5\nCafé jar,20,35,0"),
         ("demand", long(1, 2, 3)),
         ("demand", long(1, 2, 3).replace("item,period,demand", "Product,Week,Qty")),
         ("demand", long(1, 2, 3).replace("period", "bucket")),

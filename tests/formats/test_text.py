@@ -1,9 +1,12 @@
+import json
+
 import pytest
 
 import bandc
+from bandc import formats
 from bandc.formats.cells import csv_plain, csv_safe
 from bandc.formats.text import read_text
-from tests.formats.samples import saved
+from tests.formats.samples import PLANT, plant, saved, tables
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -22,6 +25,28 @@ def test_other_code_pages_must_be_named(tmp_path, monkeypatch, word, page):
         read_text(path)
     monkeypatch.setenv("BANDC_ENCODING", page)
     assert read_text(path) == f"item\n{word}"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("end", ["\x1a", "\x00" * 8])
+def test_what_old_programs_put_after_the_last_line_is_dropped(tmp_path, encoding, end):
+    text = "item,1\nCafé jar,20\n"
+    assert read_text(saved(tmp_path, (text + end).encode(encoding))) == text
+
+
+def test_one_letter_at_the_end_of_a_long_file_decides(tmp_path):
+    text = "lid,1,2,3\n" * 100_000 + "Café jar,1,2,3\n"
+    assert read_text(saved(tmp_path, text.encode("cp1252"))) == text
+
+
+def test_the_account_names_an_encoding_other_than_utf8(tmp_path):
+    def named(path):
+        return dict(formats.load(path, None, {}).rows()).get("encoding")
+
+    assert named(tables(tmp_path, demand=PLANT["demand"].encode("utf-8-sig"))) is None
+    assert named(tables(tmp_path, demand=PLANT["demand"].encode("cp1252"))) == "cp1252"
+    text = json.dumps(plant().to_dict())
+    assert named(saved(tmp_path, text.encode("utf-16"), "plant.json")) == "utf-16"
 
 
 def test_a_stray_byte_does_not_garble_the_rest(tmp_path):

@@ -1,11 +1,12 @@
 """The account of a reading: each filled cell is used, or set aside by name."""
 
+import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from bandc.errors import InputError
-from bandc.formats.sheets.table import Cell, Table
+from bandc.formats.sheets.table import Cell, Table, filled
 from bandc.formats.sheets.words import folded
 
 _MOST_RANGES = 10
@@ -20,9 +21,10 @@ class Account:
         self.warnings: list[str] = []
         self.choices: dict[str, str] = {}
         """The settings that choose between two readings."""
+        self.suspects: list[tuple[str, InputError]] = []
+        """Errors about what may be meant for a field, held until that is known to be missing."""
         self._names: dict[str, set[str]] = {"ignore": set(), "keep": set()}
         self._dealt_with: dict[Table, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
-        self._suspects: list[tuple[str, InputError]] = []
 
     def list_under(self, setting: str, text: str) -> None:
         """Add to the names under ``ignore`` or ``keep``."""
@@ -35,10 +37,9 @@ class Account:
     def keeps(self, name: str) -> bool:
         return folded(name) in self._names["keep"]
 
-    def use(self, cells: Iterable[Cell | None]) -> None:
+    def use(self, cells: Iterable[Cell]) -> None:
         for cell in cells:
-            if cell is not None:
-                self._dealt_with[cell.table][cell.row].add(cell.column)
+            self._dealt_with[cell.table][cell.row].add(cell.column)
 
     def has_used(self, cell: Cell) -> bool:
         return cell.column in self._dealt_with.get(cell.table, {}).get(cell.row, ())
@@ -46,14 +47,12 @@ class Account:
     def warn(self, cell: Cell, doubt: str) -> None:
         self.warnings.append(f"{cell.place}: {doubt}")
 
-    def put_aside(self, label: Cell, cells: Iterable[Cell | None], reason: str) -> None:
+    def put_aside(self, label: Cell, cells: Iterable[Cell], reason: str) -> None:
         """Set aside a row, a column or a setting; without a warning if the user said so."""
-        filled = [cell for cell in (label, *cells) if cell is not None and not cell.blank]
-        self.use(filled)
-        if not filled:
-            return
-        what = _described(filled) if label.blank else label.quoted
-        self._note(_span([label, *filled]), what, None if self.ignores(label.called) else reason)
+        if found := filled([label, *cells]):
+            self.use(found)
+            what = _described(found) if label.blank else label.quoted
+            self._note(_span([label, *found]), what, None if self.ignores(label.called) else reason)
 
     def put_table_aside(self, place: str, reason: str | None) -> None:
         """Set aside a whole table; without a reason, because the user said so."""
@@ -61,18 +60,13 @@ class Account:
         if reason:
             self.warnings.append(f"{place} is set aside: {reason}")
 
-    def suspect(self, field: str, error: InputError) -> None:
-        """Hold an error about what may be meant for a field, until it is known to be missing."""
-        self._suspects.append((field, error))
-
-    def close(self, tables: Iterable[Table], present: Iterable[str]) -> None:
+    def close(self, tables: Iterable[Table], present: set[str]) -> None:
         """Raise a suspicion that has come true, and set aside all that is still unread."""
-        given = set(present)
-        for field, error in self._suspects:
-            if field not in given:
+        for field, error in self.suspects:
+            if field not in present:
                 raise error
         for table in tables:
-            ranges = list(self._unread(table))
+            ranges = self._unread(table)
             if ranges and table not in self._dealt_with:
                 self.put_table_aside(table.place, "neither its name nor a header is a field's")
                 continue
@@ -86,19 +80,13 @@ class Account:
         if reason:
             self.warnings.append(f"{place}: set aside {what}: {reason}")
 
-    def _unread(self, table: Table) -> Iterator[list[Cell]]:
-        """Yield the cells that nothing has dealt with, by runs of rows."""
-        dealt_with, run = self._dealt_with.get(table, {}), []
-        for row in range(len(table.rows)):
-            cells = [
-                cell for cell in table.filled(row) if cell.column not in dealt_with.get(row, ())
-            ]
-            run += cells
-            if run and not cells:
-                yield run
-                run = []
-        if run:
-            yield run
+    def _unread(self, table: Table) -> list[list[Cell]]:
+        """Return the cells that nothing has dealt with, by runs of rows."""
+        rows = map(table.filled, range(len(table.rows)))
+        left = ([cell for cell in cells if not self.has_used(cell)] for cells in rows)
+        return [
+            [*itertools.chain(*run)] for is_left, run in itertools.groupby(left, bool) if is_left
+        ]
 
 
 def _described(cells: list[Cell]) -> str:
@@ -108,8 +96,5 @@ def _described(cells: list[Cell]) -> str:
 def _span(cells: list[Cell]) -> str:
     rows, columns = [cell.row for cell in cells], [cell.column for cell in cells]
     first, last = (Cell(cells[0].table, end(rows), end(columns)) for end in (min, max))
-    return (
-        first.place
-        if first == last
-        else f"{first.table.place}, cells {first.address}:{last.address}"
-    )
+    where = f"cell {first.address}" if first == last else f"cells {first.address}:{last.address}"
+    return f"{first.table.place}, {where}"

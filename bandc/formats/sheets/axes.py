@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from bandc.errors import unknown
+from bandc.errors import InputError, unknown
 from bandc.formats.sheets import calendar
-from bandc.formats.sheets.table import Cell, Table, texts
+from bandc.formats.sheets.table import Cell, Table, filled, texts
 from bandc.formats.sheets.words import folded
 
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -29,20 +29,20 @@ class Axis:
             self._positions[name] = found.pop() if len(found) == 1 else None
         return self._positions[name]
 
-    def position(self, cell: Cell) -> int:
-        found = self.find(cell)
-        if found is None:
-            cell.check_saved()
-            message = str(unknown(self.kind, cell.text[:80], self.names))
-            raise cell.error(message if len(message) < 300 else f"{message[:300]}...")
-        return found
+    def unknown(self, cell: Cell) -> InputError:
+        """Return the error for a cell that holds none of the names."""
+        cell.check_saved()
+        message = str(unknown(self.kind, cell.text[:80], self.names))
+        return cell.error(message if len(message) < 300 else f"{message[:300]}...")
 
-    def positions(self, cells: list[Cell], *, each_once: bool) -> list[int]:
-        """Return where each cell's name stands; with ``each_once``, all names must be there."""
-        matched = zip(cells, self.match(cells), strict=True)
-        found = [self.position(cell) if k is None else k for cell, k in matched]
-        if each_once:
-            refuse_repeats(cells, found)
+    def positions(self, cells: list[Cell], *, whole: bool = False) -> list[int]:
+        """Return where each cell's name stands. None may repeat, nor if ``whole`` be missing."""
+        matched = self.match(cells)
+        if None in matched:
+            raise self.unknown(cells[matched.index(None)])
+        refuse_repeats(cells, matched)
+        found = [k for k in matched if k is not None]
+        if whole:
             self.refuse_missing(cells[0].table, found)
         return found
 
@@ -61,10 +61,10 @@ class Axis:
         found = [self.find(cell) for cell in cells]
         if self.kind == "period" and None in found:
             timed = [cell.text for cell in cells if re.search("[0-9]", cell.text)]
-            written = list(dict.fromkeys(timed))
-            if written and (
-                by_name := _same_dates(written, self.names) or _numbered(written, self.names)
-            ):
+            written = dict.fromkeys(timed)
+            if calendar.counts_to(written, len(self.names)) and not {*written} & {*self.names}:
+                return [int(cell.text) - 1 if cell.text in written else None for cell in cells]
+            if written and (by_name := _same_dates([*written], self.names)):
                 return [by_name.get(cell.text) for cell in cells]
         return found
 
@@ -96,18 +96,20 @@ def _same_dates(written: list[str], names: list[str]) -> dict[str, int] | None:
     return dict(zip(written, matches.pop(), strict=True)) if len(matches) == 1 else None
 
 
-def _numbered(written: list[str], names: list[str]) -> dict[str, int] | None:
-    """Match 1, 2, ... to periods whose own names are no such numbers."""
-    if calendar.counts_to(written, len(names)) and not set(written) & set(names):
-        return {name: int(name) - 1 for name in written}
-    return None
+def likeliest(known: list[Axis], cells: list[Cell]) -> list[str]:
+    """Return the axes that most of the names belong to: several, if they fit equally well."""
+    names = filled(cells)
+    scores = {a.kind: (a.covers(names), sum(a.find(c) is not None for c in names)) for a in known}
+    covers, count = best = max(scores.values(), default=(False, 0))
+    is_fit = covers or 2 * count >= len(names) > 0
+    return [kind for kind in scores if is_fit and scores[kind] == best]
 
 
 def refuse_repeats(cells: list[Cell], keys: Sequence[Hashable]) -> None:
-    """Refuse two cells with the same key."""
+    """Refuse two cells with the same key, unless that is None."""
     seen: dict[Hashable, Cell] = {}
     for cell, key in zip(cells, keys, strict=True):
-        if seen.setdefault(key, cell) is not cell:
+        if key is not None and seen.setdefault(key, cell) is not cell:
             raise cell.error(f"{cell.text[:80]!r} repeats the name in cell {seen[key].address}")
 
 

@@ -3,57 +3,17 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from bandc.formats.sheets import words
 from bandc.formats.sheets.words import folded, tokens
 
-_MONTHS = (
-    "january february march april may june july august september october november december",
-    "januar februar märz april mai juni juli august september oktober november dezember",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
-    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
-    "januari februari maart april mei juni juli augustus september oktober november december",
-    "januari februari mars april maj juni juli augusti september oktober november december",
-    "januar februar marts april maj juni juli august september oktober november desember",
-    "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad "
-    "grudzień",
-    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
-)
-_WEEKS = (
-    "monday tuesday wednesday thursday friday saturday sunday",
-    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
-    "lundi mardi mercredi jeudi vendredi samedi dimanche",
-    "lunes martes miércoles jueves viernes sábado domingo",
-    "lunedì martedì mercoledì giovedì venerdì sabato domenica",
-    "segunda terça quarta quinta sexta sábado domingo",
-    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
-    "måndag tisdag onsdag torsdag fredag lördag söndag",
-    "poniedziałek wtorek środa czwartek piątek sobota niedziela",
-)
-
-
-def _numbered_names(names: str, shortest: int) -> dict[str, int]:
-    """Each name with its abbreviations, but for those that two names share."""
-    short = [
-        (name[:size], k + 1)
-        for k, name in enumerate(tokens(names))
-        for size in range(shortest, len(name) + 1)
-    ]
-    counts = Counter(name for name, _ in short)
-    return {name: k for name, k in short if counts[name] == 1}
-
-
-_MONTH = {name: k for names in _MONTHS for name, k in _numbered_names(names, 3).items()}
-_MONTH |= {"mrz": 3, "mrt": 3}
-_WEEKDAY = [_numbered_names(names, 2) for names in _WEEKS]
+_LANGUAGES = ("en", "de", "fr", "es", "it", "pt", "nl", "sv", "da", "nb", "pl", "ru")
 _SEASONS = words.listed("spring summer autumn fall winter frühling frühjahr sommer herbst")
 _PERIOD_WORDS = words.PERIOD | words.listed(
     "w wk cw t q qtr fy year per sem shift quartal jahr 月 周"
@@ -81,10 +41,34 @@ class Timely(IntEnum):
     SURELY = 2
 
 
+@cache
+def _calendars() -> tuple[dict[str, int], list[dict[str, int]]]:
+    """The number of each month's name; and by language, that of each weekday's."""
+    from babel.dates import get_day_names, get_month_names
+
+    months, weeks = {"mrz": 3, "mrt": 3}, []
+    for language in _LANGUAGES:
+        months |= _abbreviated(get_month_names("wide", "stand-alone", language), 3)
+        weeks.append(_abbreviated(get_day_names("wide", "stand-alone", language), 2))
+    return months, weeks
+
+
+def _abbreviated(names: Mapping[int, str], shortest: int) -> dict[str, int]:
+    """Each name, cut at any length from the ``shortest``, but for what two names share."""
+    whole = [(tokens(name)[0], k) for k, name in names.items()]
+    short = [(name[:size], k) for name, k in whole for size in range(shortest, len(name) + 1)]
+    counts = Counter(name for name, _ in short)
+    return {name: k for name, k in short if counts[name] == 1}
+
+
+def _kinds() -> list[Collection[str]]:
+    months, weeks = _calendars()
+    return [months, _SEASONS, *weeks]
+
+
 def is_named(token: str) -> bool:
     """Whether a word is a month, a weekday or a season."""
-    bare = words.word(token)
-    return bare in _MONTH or bare in _SEASONS or any(bare in days for days in _WEEKDAY)
+    return any(words.word(token) in kind for kind in _kinds())
 
 
 @lru_cache(words.CACHED)
@@ -124,7 +108,7 @@ def series(names: Sequence[str]) -> tuple[Shape | None, Timely]:
 def are_akin(names: Sequence[str]) -> bool:
     """Whether several names are all months, all weekdays or all seasons."""
     bare = {words.word(name) for name in names}
-    return len(bare) > 1 and any(bare <= set(kind) for kind in (_MONTH, _SEASONS, *_WEEKDAY))
+    return len(bare) > 1 and any(bare <= set(kind) for kind in _kinds())
 
 
 def origin(names: Sequence[str]) -> Shape | None:
@@ -133,20 +117,20 @@ def origin(names: Sequence[str]) -> Shape | None:
     return shape(found.pop()) if len(found) == 1 else None
 
 
-def weekdays(names: Sequence[str]) -> list[int] | None:
+def weekdays(names: Sequence[str]) -> list[int]:
     """Return the day of the week of each name, if all are weekdays of one language."""
     bare = [words.word(name) for name in names]
-    days = next((days for days in _WEEKDAY if all(name in days for name in bare)), None)
-    return [days[name] for name in bare] if days else None
+    days = next((days for days in _calendars()[1] if all(name in days for name in bare)), None)
+    return [days[name] for name in bare] if days else []
 
 
 def dates(name: str) -> dict[str, datetime]:
     """Return the dates that a name may mean, by the form under which it does."""
-    parts = tokens(re.sub(r"(?<=[0-9])t(?=[0-9])", " ", folded(name)))
-    if not 2 <= len(parts) <= 6 or not all(part.isdigit() or part in _MONTH for part in parts):
+    parts, months = tokens(re.sub(r"(?<=[0-9])t(?=[0-9])", " ", folded(name))), _calendars()[0]
+    if not 2 <= len(parts) <= 6 or not all(part.isdigit() or part in months for part in parts):
         return {}
-    named = [part in _MONTH for part in parts]
-    text = " ".join(str(_MONTH.get(part, part)) for part in parts)
+    named = [part in months for part in parts]
+    text = " ".join(str(months.get(part, part)) for part in parts)
     found = {}
     for form in _DATE_FORMS:
         if [code == "%b" for code in form.split()] == named:
@@ -157,8 +141,9 @@ def dates(name: str) -> dict[str, datetime]:
 
 def timelines(names: Sequence[str]) -> list[list[Any]]:
     """Return each way to place all the names in time: as dates, or as whole numbers."""
-    if all(words.word(name) in _MONTH for name in names):
-        return [[_MONTH[words.word(name)] for name in names]]
+    months = _calendars()[0]
+    if all(words.word(name) in months for name in names):
+        return [[months[words.word(name)] for name in names]]
     readings = list(itertools.takewhile(bool, map(dates, names)))
     if len(readings) == len(names):
         forms = [form for form in _DATE_FORMS if all(form in each for each in readings)]
@@ -197,22 +182,22 @@ def chronological(names: Sequence[str]) -> list[str] | None:
     return ordered
 
 
-def counts_to(names: Sequence[str], count: int) -> bool:
+def counts_to(names: Collection[str], count: int) -> bool:
     """Whether the names are 1 to ``count``, in any order."""
-    return set(names) == {str(k + 1) for k in range(count)}
+    return len(names) >= count and set(names) == {str(k + 1) for k in range(count)}
 
 
 def evenly_spaced(names: Sequence[str]) -> bool:
     """Whether rising names leave no room for a period between them."""
     for times in timelines(names):
+        sizes = set(steps(times))
         if isinstance(times[0], int):
-            return steps(times) <= {1} or (times[0] in _SERIAL_DATES and len(steps(times)) == 1)
-        months = [12 * time.year + time.month for time in times]
-        rising = times == sorted(times)
-        if rising and (len(steps(times)) <= 1 or steps(months) in ({1}, {3}, {12})):
+            return sizes <= {1} or (times[0] in _SERIAL_DATES and len(sizes) == 1)
+        months = set(steps([12 * time.year + time.month for time in times]))
+        if times == sorted(times) and (len(sizes) <= 1 or months in ({1}, {3}, {12})):
             return True
     return False
 
 
-def steps(times: list[Any]) -> set[Any]:
-    return {later - earlier for earlier, later in itertools.pairwise(times)}
+def steps(times: list[Any]) -> list[Any]:
+    return [later - earlier for earlier, later in itertools.pairwise(times)]

@@ -1,108 +1,125 @@
-"""What the other tables say about the items and periods, before the demand is read."""
+"""Which table is the demand, and what the others say about its items and periods."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-
-from bandc.formats.sheets import axes, words
-from bandc.formats.sheets.account import Account
+from bandc.errors import InputError
+from bandc.formats.sheets import axes, calendar, words
 from bandc.formats.sheets.axes import Axis
-from bandc.formats.sheets.book import Source
+from bandc.formats.sheets.book import Catalogue, Source
+from bandc.formats.sheets.calendar import Timely
 from bandc.formats.sheets.labels import has_summary_word, is_remark, is_summary
 from bandc.formats.sheets.layout import Block
-from bandc.formats.sheets.numbers import is_number
-from bandc.formats.sheets.table import Cell, find, texts
+from bandc.formats.sheets.numbers import has_number, is_number
+from bandc.formats.sheets.parts import is_series
+from bandc.formats.sheets.table import Cell, filled, find, texts
+from bandc.formats.sheets.values import Values
 from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import folded
 
 
-@dataclass(frozen=True)
+def find_demand(catalogue: Catalogue, vocabulary: Vocabulary) -> Source:
+    """Return the table that is titled as the demand, or else the only one that looks like it."""
+    sources, own = catalogue.sources, catalogue.exact.get("demand")
+    titled = [source for source in sources if source.title.name == "demand"]
+    if own and all(source.sheet != own for source in titled):
+        raise InputError(f"the table {own!r} holds no demand")
+    untitled = [source for source in sources if not source.title.name]
+    lists = [s for s in sources if s.title.name in ("", *vocabulary.lists.values())]
+    found = [source for source in titled if source.title.exact] or titled
+    found = found or [source for source in lists if may_be_demand(source.block, vocabulary)]
+    if not found:
+        found = [source for source in untitled if _is_wide(source.block, vocabulary)] or untitled
+        if len(found) != 1:
+            raise InputError("there is no table 'demand', and no other that looks like one")
+    if len(found) > 1:
+        raise InputError(
+            f"is the demand at {found[0].block.key.place} or at {found[1].block.key.place}? "
+            "Title only one of them 'demand', or name the other in the setting 'ignore'"
+        )
+    return found[0]
+
+
+def may_be_demand(block: Block, vocabulary: Vocabulary) -> bool:
+    """Whether a table has periods, and numbers that belong to no other field."""
+    fields = [vocabulary.field(cell.text) for cell in (*block.header, *block.names)]
+    if any(named and named.name == "demand" and not named.vague for named in fields):
+        return True
+    is_matrix = block.key.word in words.FROM or set(texts(block.header)) == set(texts(block.names))
+    if is_matrix or all(fields[len(block.header) :]):
+        return False
+    if find(block.heads, words.ITEM) and find(block.heads, words.PERIOD):
+        return True
+    if not is_series(block.header):
+        is_timed = calendar.series(texts(block.names))[1] == Timely.SURELY
+        if not (is_timed or block.key.word in words.PERIOD):
+            return False
+        block = block.turn()
+    return any(has_number(block.beside(name)) for name in vocabulary.no_fields(block.names))
+
+
+def _is_wide(block: Block, vocabulary: Vocabulary) -> bool:
+    """Whether several columns of numbers, and some row of them, belong to no field."""
+    rows, columns = vocabulary.no_fields(block.names), vocabulary.no_fields(block.header)
+    is_matrix = set(texts(block.header)) <= set(texts(block.names))
+    counts = (sum(is_number(block.at(row, head)) for head in columns) for row in rows)
+    return not is_matrix and any(count > 1 for count in counts)
+
+
 class Clues:
-    """``sources`` are all tables but the demand."""
+    """What all tables but the demand say, before that is read."""
 
-    sources: list[Source]
-    vocabulary: Vocabulary
-    account: Account
+    def __init__(self, demand: Block, others: list[Source], values: Values) -> None:
+        self._vocabulary, self._account = values.vocabulary, values.account
+        with_data = [name for name in demand.names if filled(demand.beside(name))]
+        self._in_demand = {cell.word for cell in (*with_data, *demand.header)}
+        self.listed: dict[str, Axis] = {}
+        """The axes that a table of their own lists."""
+        self.mentioned: dict[str, set[str]] = {"item": set(), "period": set()}
+        """By axis: the names that tables of fields have numbers for."""
+        self.components: list[Cell] = []
+        """The components in a bill of materials, which are items that need no row of demand."""
+        for source in others:
+            block, title = source.block, source.title
+            if title.name in self._vocabulary.links or self._vocabulary.link(texts(block.heads)):
+                self._note_components(block)
+            down, across = map(self._vocabulary.fields_in, (block.names, block.header))
+            block = block.turn() if block.header and down and not across else block
+            if title.name != "demand" and not title.vague:
+                self._note_mentions(block, title.name)
+            for axis, key in self._vocabulary.lists.items():
+                if title.name == key and title.exact and axis not in self.listed:
+                    self._note_list(block, axis)
 
-    def lists(self, demand: Block) -> dict[str, Axis]:
-        """Return the axes that a table of their own lists, without its totals and notes."""
-        found: dict[str, Axis] = {}
-        with_data = [name for name in demand.names if _has_values(demand, name)]
-        in_demand = {cell.word for cell in (*with_data, *demand.header)}
-        for axis, key in self.vocabulary.lists.items():
-            for source in self.sources:
-                if source.name != key or not (source.title and source.title.exact):
-                    continue
-                if source.block is None:
-                    cause = f"found no header row: one with a column {axis!r}"
-                    raise source.part.table.error(cause)
-                names = self._listed(source.block, axis, in_demand)
-                if names and axis not in found:
-                    found[axis] = axes.each_once(axis, names)
-        return found
+    def _note_components(self, block: Block) -> None:
+        for head in block.heads:
+            if self._vocabulary.roles.get(head.word) == ("item", "component"):
+                names = [name for name in filled(block.below(head)) if not is_summary(name)]
+                self.components += [name for name in names if not self._account.ignores(name.text)]
 
-    def mentioned(self) -> dict[str, set[str]]:
-        """Return, by axis, the names that tables of fields have numbers for."""
-        found: dict[str, set[str]] = defaultdict(set)
-        for source in self.sources:
-            is_vague = source.title is not None and source.title.vague
-            if source.block is None or source.name == "demand" or is_vague:
-                continue
-            block = self._upright(source.block)
-            for axis in self._axes_down(source, block):
-                found[axis] |= {
+    def _note_mentions(self, block: Block, title: str) -> None:
+        """The rows belong to the axis that the corner names, or else to that of the fields."""
+        vocabulary = self._vocabulary
+        named = {title, *vocabulary.fields_in(block.header)} - {"demand"}
+        declared = [set(field.axes) for name, field in vocabulary.fields.items() if name in named]
+        for axis, heads in (("item", words.ITEM | words.FROM), ("period", words.PERIOD)):
+            is_implied = {axis} in declared and block.key.word not in vocabulary.corners
+            if is_implied or (declared and block.key.word in heads):
+                self.mentioned[axis] |= {
                     folded(name.text)
-                    for name in block.names
-                    if any(map(is_number, block.beside(name)))
-                    and not (has_summary_word(name) or self.vocabulary.field(name.text))
+                    for name in vocabulary.no_fields(block.names)
+                    if has_number(block.beside(name)) and not has_summary_word(name)
                 }
-        return found
 
-    def components(self) -> list[Cell]:
-        """Return the names in the column of components of a bill of materials."""
-        found, vocabulary = [], self.vocabulary
-        for source in self.sources:
-            block = source.block
-            if block and (source.name in vocabulary.links or vocabulary.link(texts(block.heads))):
-                for head in block.heads:
-                    if vocabulary.roles.get(head.word) == ("item", "component"):
-                        found += block.below(head)
-        return [c for c in found if not (c.blank or is_summary(c) or self.account.ignores(c.text))]
-
-    def _fields(self, labels: list[Cell]) -> list[str]:
-        return [named.name for cell in labels if (named := self.vocabulary.field(cell.text))]
-
-    def _upright(self, block: Block) -> Block:
-        """The block with its fields across."""
-        is_turned = block.header and self._fields(block.names) and not self._fields(block.header)
-        return block.turn() if is_turned else block
-
-    def _axes_down(self, source: Source, block: Block) -> Iterator[str]:
-        """Yield the axis that a block's rows belong to: by its corner, or else by its fields."""
-        titled = [source.name] if source.name in self.vocabulary.fields else []
-        names = [name for name in (*titled, *self._fields(block.header)) if name != "demand"]
-        declared = [self.vocabulary.fields[name].axes for name in names]
-        corners = {"item": words.ITEM | words.FROM, "period": words.PERIOD}
-        for axis, heads in corners.items():
-            is_only = any(set(each) == {axis} for each in declared)
-            is_unheaded = block.key.word not in self.vocabulary.corners
-            if (declared and block.key.word in heads) or (is_only and is_unheaded):
-                yield axis
-
-    def _listed(self, block: Block, axis: str, in_demand: set[str]) -> list[Cell]:
-        block, heads = self._upright(block), self.vocabulary.axis_words(axis)
+    def _note_list(self, block: Block, axis: str) -> None:
+        """Note the names in an axis's own table, without its totals and notes."""
+        heads = self._vocabulary.axis_words(axis)
         if not block.turned and block.key.word not in heads and (key := find(block.heads, heads)):
             block = block.keyed_by(key)
-        has_values = [_has_values(block, name) for name in block.names]
+        with_data = {name for name in block.names if filled(block.beside(name))}
         names: list[Cell] = []
-        for name, filled in zip(block.names, has_values, strict=True):
-            is_note = not filled and is_remark(name, block.names) and any(has_values)
+        for name in filled(block.names):
+            is_note = with_data and name not in with_data and is_remark(name, block.names)
             is_total = is_summary(name) and (axis in ("item", "period") or len(names) > 1)
-            is_stray = (is_note or is_total) and name.word not in in_demand
-            if not (name.blank or is_stray or self.account.ignores(name.text)):
+            is_stray = (is_note or is_total) and name.word not in self._in_demand
+            if not (is_stray or self._account.ignores(name.text)):
                 names.append(name)
-        return names
-
-
-def _has_values(block: Block, name: Cell) -> bool:
-    return any(not cell.blank for cell in block.beside(name))
+        if names:
+            self.listed[axis] = axes.each_once(axis, names)

@@ -1,121 +1,114 @@
 """The demand table, which defines the items and the periods."""
 
 import dataclasses
-from collections.abc import Iterator
-from dataclasses import dataclass
 
-from bandc.formats.sheets import axes, calendar, layout, long_form, order, words
+from bandc.formats.sheets import axes, calendar, layout, long_form, order, records, words
 from bandc.formats.sheets.account import Account
 from bandc.formats.sheets.axes import Axis
+from bandc.formats.sheets.book import Source
 from bandc.formats.sheets.calendar import Timely
-from bandc.formats.sheets.grid import Grid
+from bandc.formats.sheets.clues import Clues
 from bandc.formats.sheets.labels import is_summary
 from bandc.formats.sheets.layout import Block
 from bandc.formats.sheets.numbers import is_number
 from bandc.formats.sheets.parts import is_series
-from bandc.formats.sheets.sieve import Sieve
-from bandc.formats.sheets.table import Cell, texts
+from bandc.formats.sheets.sieve import sift
+from bandc.formats.sheets.table import Cell, filled, texts
+from bandc.formats.sheets.values import Key, Values
+from bandc.formats.sheets.vocabulary import Named, Vocabulary
 from bandc.formats.sheets.words import folded
 from bandc.modelling.fields import check_size
 
-
-@dataclass(frozen=True)
-class Demand:
-    """The demand's cells, with the axes that it defines."""
-
-    grid: Grid
-    items: Axis
-    periods: Axis
-    long: long_form.Long | None
-
-    def entries(self) -> Iterator[tuple[tuple[int, ...], Cell]]:
-        """Yield each cell with the positions of its item and its period."""
-        rows = self.items.positions(self.grid.down, each_once=False)
-        columns = self.periods.positions(self.grid.across, each_once=self.long is None)
-        axes.refuse_repeats(self.grid.down, rows)
-        axes.refuse_repeats(self.grid.across, columns)
-        for i, line in zip(rows, self.grid.cells, strict=True):
-            yield from (((i, k), cell) for k, cell in zip(columns, line, strict=True) if cell)
+_ROWS = "the setting demand_rows, 'items' or 'periods'"
 
 
-def read_demand(block: Block, sieve: Sieve, components: list[Cell]) -> Demand:
-    """Return the demand. What else its table holds is left with the sieve.
-
-    The ``components`` of a bill of materials are items that need no row here.
-    """
-    long = long_form.find_long(block, sieve.vocabulary, sieve.account)
-    if long is None:
-        if _has_no_names(block):
-            names = [name._replace(instead=str(k + 1)) for k, name in enumerate(block.names)]
-            block = dataclasses.replace(block, header=block.heads, names=names)
-        elif _periods_run_down(block, sieve):
-            block = block.turn()
-        check_size(len(block.names) // 2, len(block.header) // 2)
-        cells: list[list[Cell | None]] = [list(block.beside(name)) for name in block.names]
-        grid = Grid(block.names, block.header, cells)
-    else:
-        grid = long.grid()
-    grid = sieve.sift(grid)
-    if not grid.down or not grid.across:
+def read_demand(source: Source, clues: Clues, values: Values) -> None:
+    """Give the axes, the demand, and the other fields that its table holds."""
+    long = long_form.find_long(source.block, values)
+    block, beside = sift(
+        long.turned_wide() if long else _upright(source.block, clues, values), clues, values
+    )
+    if not block.names or not block.header:
         raise block.key.table.error("field 'demand': the table holds no data")
-    if long is None:
-        filled = [
-            name for name in grid.down if block.turned or len(name.table.filled(name.row)) > 1
+    if not long:
+        full = [
+            name for name in block.names if block.turned or len(name.table.filled(name.row)) > 1
         ]
-        layout.check_lengths(block.with_rows(filled), grid.across)
-    sieve.account.use([block.key, *grid.down, *grid.across])
-    items = _items(grid, sieve, components, wide=long is None)
-    periods = Axis("period", _periods(grid, sieve.listed.get("period"), long, sieve.account))
+        layout.check_lengths(block.with_rows(full), block.header)
+    items = _items(block, clues, values.account)
+    periods = Axis("period", _periods(block, clues.listed.get("period"), values.account))
     check_size(len(items.names), len(periods.names))
-    return Demand(grid, items, periods, long)
+    values.axes |= clues.listed | {"item": items, "period": periods}
+    rows = Key("item", items.positions(block.names))
+    columns = Key("period", periods.positions(block.header, whole=not long))
+    own = values.vocabulary.field((long.value if long else block.names[0]).text)
+    unit = (own and own.unit) or (source.title.unit if source.title.name == "demand" else "")
+    values.account.use([*block.names, *block.header])
+    records.give_matrix(Named("demand", unit), block, [rows], columns, values)
+    for named, label, axis in beside:
+        key, cells = (
+            (rows, block.below(label)) if axis == "item" else (columns, block.beside(label))
+        )
+        values.account.use([label])
+        if filled(cells):
+            values.give(named, label, [key], cells)
+    if long:
+        found = [items.match(long.items), periods.match(long.periods)]
+        known, keys = records.matched_rows(long.block, [("item", ""), ("period", "")], found)
+        records.read_columns(known, keys, long.others, values, firm=True)
 
 
-def _has_no_names(block: Block) -> bool:
-    """Whether the corner is the first period, with its demand below it."""
+def _upright(block: Block, clues: Clues, values: Values) -> Block:
+    """Return a wide table with the items down and the periods across."""
     shapes = {calendar.shape(head.text) for head in block.heads[:2]}
     is_period = len(shapes) == 1 and is_series(block.heads) and not block.key.blank
-    return is_period and all(is_number(name) or name.void for name in block.names)
+    if is_period and all(is_number(name) or name.void for name in block.names):  # no names at all
+        names = [name._replace(instead=str(k + 1)) for k, name in enumerate(block.names)]
+        block = dataclasses.replace(block, header=block.heads, names=names)
+    elif _periods_run_down(block, clues, values):
+        block = block.turn()
+    check_size(len(block.names) // 2, len(block.header) // 2)
+    return block
 
 
-def _periods_run_down(block: Block, sieve: Sieve) -> bool:
+def _periods_run_down(block: Block, clues: Clues, values: Values) -> bool:
     """Weigh the setting, the other tables, the names themselves and the corner, in that order."""
-    if choice := sieve.account.choices.get("demand_rows"):
+    if choice := values.account.choices.get("demand_rows"):
         return choice == "periods"
-    for axis, down_if_in_header in (("item", True), ("period", False)):
-        known = sieve.listed.get(axis)
-        if not known or (axis == "period" and calendar.counts_to(known.names, len(known.names))):
-            continue
-        if known.covers(block.header) != known.covers(block.names):
-            return known.covers(block.header) == down_if_in_header
+    for axis in ("item", "period"):
+        known = clues.listed.get(axis)
+        is_telling = known and not (
+            axis == "period" and calendar.counts_to(known.names, len(known.names))
+        )
+        if known and is_telling and known.covers(block.header) != known.covers(block.names):
+            return known.covers(block.header) == (axis == "item")
     sides = (block.header, block.names)
-    header, names = (_timely(side, sieve) for side in sides)
-    in_header, in_names = (_holds_items(side, sieve) for side in sides)
+    header, names = (_timely(side, values.vocabulary) for side in sides)
+    in_header, in_names = (_holds_items(side, clues, values.vocabulary) for side in sides)
     items, periods = (header, names) if in_header else (names, header)
     if in_header != in_names and (items < Timely.SURELY or items == periods):
         return in_header
     if Timely.SURELY in (header, names) and min(header, names) < Timely.NUMBERED:
         return names == Timely.SURELY
     if block.key.word in words.ITEM:
-        if names == Timely.SURELY != header:
-            _warn_rows(block, sieve.account, "items")
-        return False
-    if block.key.word in words.PERIOD:
-        if header <= names:
+        is_open, is_doubtful = False, names == Timely.SURELY != header
+    elif block.key.word in words.PERIOD:  # which may head the row of periods, or their column
+        first = texts(block.header)[:2]
+        is_doubtful = header != Timely.SURELY and names != Timely.ITEMS
+        if header <= names or (is_doubtful and not calendar.timelines(first)):
             return True
-        if header == Timely.SURELY or names == Timely.ITEMS:
-            return False
-        if not calendar.timelines(texts(block.header)[:2]):
-            return True
-        if not calendar.counts_to(texts(block.header)[:2], 2):
-            raise _ask_rows(block)
-        _warn_rows(block, sieve.account, "items")
-        return False
-    if names > header and (names == Timely.SURELY or header == Timely.ITEMS):
+        is_open = is_doubtful and not calendar.counts_to(first, 2)
+    elif names > header and (names == Timely.SURELY or header == Timely.ITEMS):
         return True
-    if names == header == Timely.SURELY or (names > header and _may_count(block.names)):
-        raise _ask_rows(block)
-    if names >= header and not in_names:
-        _warn_rows(block, sieve.account, "items")
+    else:
+        is_open = names == header == Timely.SURELY or (names > header and _may_count(block.names))
+        is_doubtful = names >= header and not in_names
+    if is_open:
+        raise block.key.error(
+            f"say here what the names below are: 'item' or 'period'; or add {_ROWS}"
+        )
+    if is_doubtful:
+        values.account.warn(block.key, f"the names below are taken as items; {_ROWS}, decides")
     return False
 
 
@@ -123,16 +116,14 @@ def _may_count(labels: list[Cell]) -> bool:
     """Whether names start as periods do, and codes do not: in even steps."""
     names = [label.text for label in labels if calendar.timely(label.text) > Timely.NO][:3]
     lines = calendar.timelines(names) if len(names) > 1 else []
-    return any(len(calendar.steps(times)) == 1 for times in lines)
+    return any(len(set(calendar.steps(times))) == 1 for times in lines)
 
 
-def _timely(labels: list[Cell], sieve: Sieve) -> Timely:
+def _timely(labels: list[Cell], vocabulary: Vocabulary) -> Timely:
     """How much the labels look like periods, leaving out those that are something else."""
+    others = vocabulary.no_fields(filled(labels))
     plain = [
-        label.text
-        for label in labels
-        if not (label.blank or is_summary(label) or sieve.vocabulary.field(label.text))
-        and label.word not in words.DESCRIPTION
+        each.text for each in others if not (is_summary(each) or each.word in words.DESCRIPTION)
     ]
     common, level = calendar.series(plain)
     members = [name for name in plain if calendar.shape(name) == common]
@@ -142,82 +133,50 @@ def _timely(labels: list[Cell], sieve: Sieve) -> Timely:
     return level if 2 * len(members) >= len(plain) else Timely.NO
 
 
-def _holds_items(labels: list[Cell], sieve: Sieve) -> bool:
+def _holds_items(labels: list[Cell], clues: Clues, vocabulary: Vocabulary) -> bool:
     """Whether a label is an item of another table, or names a field that runs along the periods."""
-    named = [each.name for label in labels if (each := sieve.vocabulary.field(label.text))]
-    return any(folded(label.text) in sieve.mentioned["item"] for label in labels) or any(
-        name == "demand" or sieve.vocabulary.fields[name].axes == ("period",) for name in named
+    return any(folded(label.text) in clues.mentioned["item"] for label in labels) or any(
+        name == "demand" or vocabulary.fields[name].axes == ("period",)
+        for name in vocabulary.fields_in(labels)
     )
 
 
-def _ask_rows(block: Block) -> Exception:
-    return block.key.error(
-        "say here what the names below are: 'item' or 'period'; "
-        "or add the setting demand_rows, 'items' or 'periods'"
-    )
-
-
-def _warn_rows(block: Block, account: Account, taken: str) -> None:
-    doubt = f"the names below are taken as {taken}"
-    account.warn(block.key, f"{doubt}; the setting demand_rows, 'items' or 'periods', decides")
-
-
-def _items(grid: Grid, sieve: Sieve, components: list[Cell], *, wide: bool) -> Axis:
+def _items(block: Block, clues: Clues, account: Account) -> Axis:
     """The items, in the order of a wide table that has them all, or else of their own table."""
-    listed = sieve.listed.get("item")
-    if listed and not wide:
+    listed = clues.listed.get("item")
+    if listed and block.scattered:
         return listed
-    own = axes.each_once("item", grid.down)
-    more = [cell for cell in axes.first_of_each(components).values() if own.find(cell) is None]
+    own = axes.each_once("item", block.names)
+    more = [
+        cell for cell in axes.first_of_each(clues.components).values() if own.find(cell) is None
+    ]
     if listed:
         more = [cell for cell in more if listed.find(cell) is not None]
-        listed.positions([*grid.down, *more], each_once=True)
+        listed.positions([*block.names, *more], whole=True)
         return listed if more else own
     if more:
         names = ", ".join(cell.quoted for cell in more)
         doubt = f"taken as further items, without demand of their own: {names}"
-        sieve.account.warn(more[0], f"{doubt}; to confirm it, list all items in a table 'items'")
-    return axes.each_once("item", [*grid.down, *more])
+        account.warn(more[0], f"{doubt}; to confirm it, list all items in a table 'items'")
+    return axes.each_once("item", [*block.names, *more])
 
 
-def _periods(
-    grid: Grid, listed: Axis | None, long: long_form.Long | None, account: Account
-) -> list[str]:
-    written, cell = axes.each_once("period", grid.across).names, grid.across[0]
-    only_counted = (
-        listed is not None
-        and calendar.counts_to(listed.names, len(written))
-        and not set(written) & set(listed.names)
-    )
-    if listed and not only_counted:
-        return (
-            order.of_header(listed.names, cell, account) if long else _agreed(listed, grid, account)
-        )
-    if long is None:
+def _periods(block: Block, listed: Axis | None, account: Account) -> list[str]:
+    """The periods in order. They have the names of their own table, unless that only counts."""
+    written, cell = axes.each_once("period", block.header).names, block.header[0]
+    if not listed or (
+        calendar.counts_to(listed.names, len(written)) and not {*written} & {*listed.names}
+    ):
+        if block.scattered:
+            return order.of_rows(long_form.runs(block), cell, account, whole=bool(listed))
         return order.of_header(written, cell, account)
-    return order.of_rows(_runs(grid), cell, account, whole=only_counted)
-
-
-def _agreed(listed: Axis, grid: Grid, account: Account) -> list[str]:
-    written = [listed.names[k] for k in listed.positions(grid.across, each_once=True)]
+    if block.scattered:
+        return order.of_header(listed.names, cell, account)
+    written = [listed.names[k] for k in listed.positions(block.header, whole=True)]
     if written == listed.names and account.choices.get("period_order") != order.BY_TIME:
         return written
-    cell = grid.across[0]
     ordered = order.of_header(written, cell, account)
     differs = ordered != order.of_header(listed.names, cell, Account())
     if differs and "period_order" not in account.choices:
         raise cell.error("the periods stand in another order in the table 'periods'")
     return ordered
-
-
-def _runs(grid: Grid) -> list[list[str]]:
-    """For each item of a long table: its periods, in the order of its rows."""
-    return [
-        [
-            name.text
-            for _, name in sorted(
-                (cell.row, name) for cell, name in zip(line, grid.across, strict=True) if cell
-            )
-        ]
-        for line in grid.cells
-    ]

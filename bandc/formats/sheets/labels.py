@@ -1,6 +1,7 @@
 """What the label of a row or a column says by itself, and beside its neighbours."""
 
 import re
+from collections import Counter
 
 from bandc.formats.sheets import calendar, words
 from bandc.formats.sheets.calendar import Shape, Timely
@@ -40,30 +41,43 @@ def describes_only(label: Cell) -> bool:
     return words.word(re.sub(r"\([^()]*\)", "", label.text)) in words.DESCRIPTION
 
 
-def is_member(label: Cell, common: Shape, members: set[tuple[str, ...]]) -> bool:
-    """Whether a label is of a series. A remark may follow, as in "Week 3 holiday"."""
-    own = calendar.shape(label.text)
-    if own[: len(common)] != common or has_summary_word(label):
-        return False
-    is_twin = tokens(label.text)[: len(common)] in members
-    is_span = any(calendar.timely(part) > Timely.NO for part in tokens(label.text)[len(common) :])
-    return own == common or not (is_twin or is_span or has_word(label, words.PLANNING))
+def members(labels: list[Cell], plain: list[str], common: Shape) -> set[Cell]:
+    """Return the labels in the series of periods that the ``plain`` ones hold.
+
+    A remark may follow, as in "Week 3 holiday".
+    """
+    origin, taken, size = calendar.origin(plain), set(map(tokens, plain)), len(common)
+
+    def is_member(label: Cell) -> bool:
+        own, parts = calendar.shape(label.text), tokens(label.text)
+        if own[:size] != common or has_summary_word(label):
+            return own == origin
+        is_span = any(calendar.timely(part) > Timely.NO for part in parts[size:])
+        return own == common or not (
+            parts[:size] in taken or is_span or has_word(label, words.PLANNING)
+        )
+
+    return set(filter(is_member, labels))
 
 
-def generic(token: str) -> str:
-    """A number or a single letter counts in a series of items, as in "Lid 2" or "Lid B"."""
-    return "" if token.isdigit() or (len(token) == 1 and token.isascii()) else token
+def numbered_alike(labels: list[Cell]) -> set[Cell]:
+    """Return the labels that differ from another only in numbers or letters, as "Lid 2" does."""
+    shapes = {
+        label: tuple(re.sub(r"^(\d+|[a-z])$", "", token) for token in tokens(label.text))
+        for label in labels
+    }
+    counts = Counter(shapes.values())
+    return {label for label, shape in shapes.items() if counts[shape] > 1 and "" in shape}
 
 
-def without_outlier(labels: list[Cell], fits: list[bool]) -> list[bool]:
+def without_outlier(labels: list[Cell], series: set[Cell]) -> set[Cell]:
     """A first or last number that breaks the count, as in 1, 2, 3, 2024, is not of the series."""
-    members = [k for k, fit in enumerate(fits) if fit]
-    names = [labels[k].text for k in members]
-    if len(members) > 3 and all(map(str.isdecimal, names)):
-        for k, rest in ((members[0], names[1:]), (members[-1], names[:-1])):
-            if len(labels[k].text) > 1 + max(map(len, rest)):
-                return [fit and j != k for j, fit in enumerate(fits)]
-    return fits
+    own = [label for label in labels if label in series]
+    if len(own) > 3 and all(label.text.isdecimal() for label in own):
+        *_, second, longest = sorted(own, key=lambda label: len(label.text))
+        if longest in (own[0], own[-1]) and len(longest.text) > 1 + len(second.text):
+            return series - {longest}
+    return series
 
 
 def is_remark(label: Cell, labels: list[Cell]) -> bool:
@@ -72,9 +86,4 @@ def is_remark(label: Cell, labels: list[Cell]) -> bool:
     marked = _REMARK.search(label.text) and not (others and all(map(_REMARK.search, others)))
     longest = max((len(text.split()) for text in others), default=2)
     is_long = len(label.text.partition("(")[0].split()) > longest + 1
-    return (
-        bool(marked)
-        or is_long
-        or not label.word
-        or tokens(label.text)[:1] in [(w,) for w in words.NOTE]
-    )
+    return bool(marked) or is_long or not label.word or tokens(label.text)[0] in words.NOTE

@@ -1,16 +1,15 @@
 """Finding the header and the rows of a part, below titles and beside notes."""
 
 import dataclasses
+import itertools
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from bandc.formats.sheets import calendar, words
 from bandc.formats.sheets.calendar import Timely
-from bandc.formats.sheets.numbers import is_count, is_number
-from bandc.formats.sheets.parts import Part, Row, is_entry, is_series
-from bandc.formats.sheets.table import Cell, find, texts
-
-_TITLE_ROWS = 50
+from bandc.formats.sheets.numbers import has_number, is_count, is_number
+from bandc.formats.sheets.parts import TITLE_ROWS, is_entry, is_series
+from bandc.formats.sheets.table import Cell, Row, filled, find, texts
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,13 @@ class Block:
     """The rows above the header."""
     turned: bool = False
     """Whether the header runs down, and the names across."""
+    scattered: dict[tuple[Cell, Cell], Cell] = dataclasses.field(default_factory=dict)
+    """If the block was gathered from a long table: the cell of each name and header."""
+
+    @property
+    def captions(self) -> list[Cell]:
+        """The titles of one cell, the nearest first."""
+        return [cells[0] for cells in reversed(self.titles) if len(cells) == 1]
 
     @property
     def heads(self) -> list[Cell]:
@@ -36,6 +42,8 @@ class Block:
     def at(self, name: Cell, head: Cell) -> Cell:
         """Return the cell of a name under a header."""
         row, column = (head, name) if self.turned else (name, head)
+        if self.scattered:
+            return self.scattered.get((row, column)) or Cell(*self.key[:3], "")
         return Cell(name.table, row.row, column.column)
 
     def below(self, head: Cell) -> list[Cell]:
@@ -44,13 +52,20 @@ class Block:
     def beside(self, name: Cell) -> list[Cell]:
         return [self.at(name, head) for head in self.header]
 
+    def cells(self) -> list[Cell]:
+        """Return all cells, with the titles and the header."""
+        body = (self.at(name, head) for name in (self.key, *self.names) for head in self.heads)
+        return [*itertools.chain(*self.titles), *body]
+
     def is_text(self, head: Cell) -> bool:
         """Whether a column holds words and no number."""
-        filled = [cell for cell in self.below(head) if not cell.void]
-        return bool(filled) and not any(map(is_number, filled))
+        cells = [cell for cell in self.below(head) if not cell.void]
+        return bool(cells) and not has_number(cells)
 
     def turn(self) -> "Block":
-        return Block(self.key, self.names, self.header, self.titles, not self.turned)
+        return dataclasses.replace(
+            self, header=self.names, names=self.header, turned=not self.turned
+        )
 
     def keyed_by(self, key: Cell) -> "Block":
         """Return the block with its names taken from another column."""
@@ -61,14 +76,12 @@ class Block:
         return dataclasses.replace(self, names=names)
 
 
-def find_block(part: Part, corners: Collection[str], *, guess: bool = True) -> Block | None:
-    """Return the block of a part. Without ``guess``, its header must hold one of the corners."""
-    rows = part.rows
-    at = _keyed_row(rows[:_TITLE_ROWS], corners)
-    if at is None and guess:
-        at = _unkeyed_row(rows[:_TITLE_ROWS])
+def find_block(rows: list[Row], corners: Collection[str]) -> Block | None:
+    """Return the block in the rows of a part, if they have a header or are a captioned list."""
+    at = _keyed_row(rows[:TITLE_ROWS], corners)
+    at = _unkeyed_row(rows[:TITLE_ROWS]) if at is None else at
     if at is None:
-        return _captioned_list(rows) if guess else None
+        return _captioned_list(rows)
     upper: Row = rows[at - 1] if at and len(rows[at - 1]) > 1 else []
     while at + 2 < len(rows) and _is_lower_header(rows[at], rows[at + 1], rows[at + 2]):
         upper, at = rows[at], at + 1
@@ -76,7 +89,7 @@ def find_block(part: Part, corners: Collection[str], *, guess: bool = True) -> B
     heads = _heads(rows[at], upper, body)
     key = _key(heads, body, corners)
     header = _told_apart([head for head in heads if head != key], rows[at - 1] if at else [])
-    names = [Cell(part.table, cells[0].row, key.column) for cells in body]
+    names = [Cell(key.table, cells[0].row, key.column) for cells in body]
     return Block(key, header, names, rows[:at])
 
 
@@ -85,7 +98,8 @@ def _captioned_list(rows: list[Row]) -> Block | None:
     at = next((k for k, cells in enumerate(rows) if len(cells) > 1), 0)
     if not at or not is_entry(rows[at]):
         return None
-    while at > 1 and _is_like(rows[at - 1][0], rows[at][0]):  # a period without a number
+    shape = calendar.shape(rows[at][0].text)
+    while at > 1 and calendar.shape(rows[at - 1][0].text) == shape:  # a period without a number
         at -= 1
     (caption,), (name, value) = rows[at - 1], next(filter(is_entry, rows))
     if any(is_number(cell) and cell.column > value.column for cells in rows for cell in cells):
@@ -94,10 +108,6 @@ def _captioned_list(rows: list[Row]) -> Block | None:
     head = caption._replace(column=value.column, instead=caption.text)
     names = [Cell(key.table, cells[0].row, key.column) for cells in rows[at:]]
     return Block(key, [head], names, rows[:at])
-
-
-def _is_like(name: Cell, other: Cell) -> bool:
-    return calendar.shape(name.text) == calendar.shape(other.text)
 
 
 def check_lengths(block: Block, used: list[Cell]) -> None:
@@ -139,7 +149,7 @@ def _keyed_row(rows: list[Row], corners: Collection[str]) -> int | None:
         # A row "Week | 5 | 3" or "Date | 3 May" is data, or a title, unless nothing else offers.
         rest = [cell for cell in rows[k] if cell.word not in corners]
         is_title = len(rows[k]) == 2 and any(len(rows[j]) > 2 for j in wide if j > k)
-        if not is_title and (not any(map(is_number, rest)) or is_series(rest)):
+        if not is_title and (not has_number(rest) or is_series(rest)):
             return k
     if wide and _unkeyed_row(rows[: wide[0] + 1]) not in range(wide[0]):
         return wide[0]
@@ -156,7 +166,7 @@ def _unkeyed_row(rows: list[Row]) -> int | None:
         labels = cells if blank_corner else cells[1:]
         if found is not None and all(cell.void for cell in labels):
             break
-        if not any(map(is_number, labels)):
+        if not has_number(labels):
             is_better = found is None or len(cells) > len(rows[found]) or is_series(labels)
             found = k if is_better and (found is None or len(set(texts(labels))) > 1) else found
             continue
@@ -184,7 +194,7 @@ def _is_lower_header(upper: Row, cells: Row, following: Row) -> bool:
     if len(cells) < 2:
         return False
     if find(cells, words.ITEM | words.PIVOT) and not find(upper, words.ITEM):
-        return not any(map(is_number, cells)) or is_series(cells[1:]) or len(cells) > len(upper)
+        return not has_number(cells) or is_series(cells[1:]) or len(cells) > len(upper)
     blank_corner = following[0].column < cells[0].column
     labels = cells if blank_corner else cells[1:] if find(cells[:1], words.PERIOD) else []
     return len(labels) > 1 and len(labels) >= len(upper) and is_series(labels)
@@ -215,13 +225,13 @@ def _key(heads: list[Cell], body: list[Row], corners: Collection[str]) -> Cell:
     after = heads[heads.index(key) + 1 :][:1]
     if not after or (key.word in corners and after[0].word not in words.ITEM):
         return key
-    rows = [cells[0].row for cells in body if any(map(is_number, cells[1:]))]
+    rows = [cells[0].row for cells in body if has_number(cells[1:])]
     own, following = ([Cell(key.table, r, head.column) for r in rows] for head in (key, after[0]))
     numbers = [cell for cell in own if is_number(cell)]
     says_so = key.blank or key.text == "#" or key.word in words.NUMBERING
     numbered = is_count(numbers) and (says_so or after[0].word not in words.NOTE)
-    names = [cell for cell in following if not cell.blank]
-    is_names = bool(names) and ((after[0].blank and says_so) or not any(map(is_number, names)))
+    names = filled(following)
+    is_names = bool(names) and ((after[0].blank and says_so) or not has_number(names))
     return after[0] if numbers and numbered and is_names and not _repeats(names) else key
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from bandc.formats.sheets import axes, calendar, layout, words
 from bandc.formats.sheets.account import Account
 from bandc.formats.sheets.calendar import Timely
-from bandc.formats.sheets.grid import Grid
 from bandc.formats.sheets.labels import has_summary_word
 from bandc.formats.sheets.layout import Block
-from bandc.formats.sheets.numbers import is_number, readings
+from bandc.formats.sheets.numbers import amount, has_number
 from bandc.formats.sheets.parts import is_series
-from bandc.formats.sheets.table import Cell, find, texts
+from bandc.formats.sheets.table import Cell, filled, find, texts
+from bandc.formats.sheets.values import Values
 from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import folded
 from bandc.modelling.fields import check_size
@@ -29,23 +29,36 @@ class Long:
     others: list[Cell]
     """The headers of the remaining columns."""
 
-    def grid(self) -> Grid:
+    def turned_wide(self) -> Block:
+        """Return the demand with a row for each item and a column for each period."""
         down, across = axes.first_of_each(self.items), axes.first_of_each(self.periods)
         check_size(len(down) // 2, len(across) // 2)
-        rows, columns = ({name: k for k, name in enumerate(side)} for side in (down, across))
-        cells: list[list[Cell | None]] = [[None] * len(across) for _ in down]
-        values = self.block.below(self.value)
-        for item, period, value in zip(self.items, self.periods, values, strict=True):
-            line, k = cells[rows[folded(item.text)]], columns[folded(period.text)]
-            if earlier := line[k]:
+        cells: dict[tuple[Cell, Cell], Cell] = {}
+        for item, period, value in zip(
+            self.items, self.periods, self.block.below(self.value), strict=True
+        ):
+            earlier = cells.setdefault(
+                (down[folded(item.text)], across[folded(period.text)]), value
+            )
+            if earlier is not value:
                 names = f"{item.quoted} and {period.quoted}"
                 raise value.error(f"{names} already have a value, in cell {earlier.address}")
-            line[k] = value
-        return Grid(list(down.values()), list(across.values()), cells)
+        return Block(self.block.key, [*across.values()], [*down.values()], [], scattered=cells)
 
 
-def find_long(block: Block, vocabulary: Vocabulary, account: Account) -> Long | None:
+def runs(block: Block) -> list[list[str]]:
+    """Return, for each item of a table that was long, its periods in the order of its rows."""
+    found: dict[Cell, list[str]] = {name: [] for name in block.names}
+    periods = set(block.header)
+    for item, period in block.scattered:
+        if item in found and period in periods:
+            found[item].append(period.text)
+    return list(found.values())
+
+
+def find_long(block: Block, values: Values) -> Long | None:
     """Return the table as a long one, if it is."""
+    vocabulary, account = values.vocabulary, values.account
     heads = [head for head in block.heads if not account.ignores(head.text)]
     if len(block.header) > 1 and is_series(block.header):
         return None
@@ -55,10 +68,8 @@ def find_long(block: Block, vocabulary: Vocabulary, account: Account) -> Long | 
     keys = _name_heads(block, [head for head in heads if head != value], value, vocabulary)
     if keys is None:
         return None
-    rest = [head for head in heads if head not in keys and not vocabulary.field(head.text)]
-    numeric = [
-        head for head in rest if not block.is_text(head) and head.word not in words.DESCRIPTION
-    ]
+    rest = [head for head in vocabulary.no_fields(heads) if head not in keys]
+    numeric = [h for h in rest if not block.is_text(h) and h.word not in words.DESCRIPTION]
     if value is None and len(numeric) != 1:
         raise block.key.error("a long table needs exactly one column named 'demand'")
     value = value or numeric[0]
@@ -75,22 +86,19 @@ def named_rows(block: Block, keys: list[Cell], account: Account) -> tuple[Block,
 
     Subtotals and notes are set aside. The leftmost name may be written once for a run of rows.
     """
-    outer = min(keys, key=lambda head: head.column)
+    k = keys.index(min(keys, key=lambda head: head.column))
     rows: list[Cell] = []
     found: list[list[Cell]] = []
     for row in block.names:
         names = [block.at(row, head).anchor for head in keys]
-        filled = [name for name in names if not name.blank]
-        if len(filled) < len(keys):
+        if (missing := len(keys) - len(filled(names))) > 0:
             line = [row, *block.beside(row)]
-            values = [block.at(row, head) for head in block.heads if head not in keys]
-            if not any(map(is_number, values)):
+            if not has_number(block.at(row, head) for head in block.heads if head not in keys):
                 continue
             if total := next(filter(has_summary_word, line), None):
                 account.put_aside(total, line, "its name makes it a total")
                 continue
-            k = keys.index(outer)
-            if len(keys) > 1 and found and len(filled) == len(keys) - 1 and names[k].blank:
+            if len(keys) > 1 and found and missing == 1 and names[k].blank:
                 names[k] = found[-1][k]
             elif _sums_up(block, row, rows, [each[k] for each in found]):
                 account.put_aside(names[k], line, "it sums up the rows above")
@@ -100,26 +108,22 @@ def named_rows(block: Block, keys: list[Cell], account: Account) -> tuple[Block,
                 raise name.error(f"this row has no {head.quoted if len(keys) > 1 else 'name'}")
         rows.append(row)
         found.append(names)
-    return block.with_rows(rows), [[names[k] for names in found] for k in range(len(keys))]
+    return block.with_rows(rows), [[names[j] for names in found] for j in range(len(keys))]
 
 
 def _sums_up(block: Block, row: Cell, rows: list[Cell], outer: list[Cell]) -> bool:
     """Whether a row holds the sum of all ``rows``, or of those with the last ``outer`` name."""
-
-    def amount(name: Cell, head: Cell) -> float:
-        return min(readings(block.at(name, head)).values(), default=0.0)
-
     run = [each for each, name in zip(rows, outer, strict=True) if name.text == outer[-1].text]
     return any(
-        math.isclose(amount(row, head), sum(amount(each, head) for each in addends))
+        math.isclose(total, sum(amount(block.at(each, head)) for each in addends))
         for head in block.header
         for addends in (rows, run)
-        if amount(row, head) and len(addends) > 1
+        if (total := amount(block.at(row, head))) and len(addends) > 1
     )
 
 
 def _value_head(block: Block, heads: list[Cell], vocabulary: Vocabulary) -> Cell | None:
-    named = [h for h in heads if (n := vocabulary.field(h.text)) and n.name == "demand"]
+    named = [head for head in heads if vocabulary.fields_in([head]) == ["demand"]]
     general = [head for head in heads if head.word in words.VALUE and not block.is_text(head)]
     found = [head for head in named if head.word == "demand"] or named or general
     if len(found) > 1:
@@ -139,21 +143,13 @@ def _name_heads(
     period = max(timed, key=lambda head: len(set(texts(block.below(head)))), default=None)
     if item and period:
         return item, period
-    rest = [
-        head
-        for head in heads
-        if head not in (item, period) and head.word not in words.DESCRIPTION | words.PERIOD
-        if not vocabulary.field(head.text)
-    ]
+    others = [head for head in vocabulary.no_fields(heads) if head not in (item, period)]
+    rest = [head for head in others if head.word not in words.DESCRIPTION | words.PERIOD]
     if value is None:
         # Without a word to go by, it takes names that repeat, or two columns of names.
-        first, second = (
-            [head for head in heads if head in (item, period, *rest)][:2]
-            if rest[1:]
-            else (None, None)
-        )
-        if not (first and second) or len(rest) + bool(item or period) != 3:
+        if len(rest) + bool(item or period) != 3:
             return None
+        first, second, _ = (head for head in heads if head in (item, period, *rest))
         names = [name for name in texts(block.below(first)) if name]
         is_timed = _timely(block, second) >= Timely.NUMBERED and block.is_text(second)
         if len(set(names)) == len(names) and not (is_timed and not period):

@@ -11,15 +11,11 @@ from bandc.formats.sheets.table import Cell, Table, Unsaved
 _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(
     "\u2212\u00a0\u202f\u2009\u2019", "-   '"
 )
-_SPELLINGS = {
-    mark: re.compile(
-        rf"[+-]?(?=[{mark}]?[0-9])"
-        rf"(?:[1-9][0-9]{{0,2}}(?P<gap>[{other} '])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*+|[0-9]*+)"
-        rf"(?:[{mark}][0-9]*+)?(?:[eE][+-]?[0-9]++)?"
-    )
-    for mark, other in ((".", ","), (",", "."))
-}
+_LOCALES = {".": ("en", ","), ",": ("de", ".")}
+"""By decimal mark: a locale that has it, and its mark between thousands."""
+_DIGITS = re.compile(r"[+-]?[.,]?[0-9][0-9.,' ]*+([eE][+-]?[0-9]{1,4})?")
 _AROUND = re.compile(r"([$€£¥]|(?:EUR|USD|GBP|CHF) )?\s*+(.*[0-9][.,]?)([^0-9]*+)", re.DOTALL)
+_ERROR = re.compile(r"#[A-Z/0]{2,12}[!?]?|Err:[0-9]+")
 _USUAL_MARK = {",": ".", ";": ","}
 """By the separator of a CSV file."""
 _LONGEST = 500
@@ -29,14 +25,25 @@ _LONGEST = 500
 def _parsed(text: str) -> tuple[Mapping[str, float], str]:
     """The number under each decimal mark that makes it one, and whatever text stands beside it."""
     around = _AROUND.fullmatch(text.translate(_PLAIN).strip()) if len(text) < _LONGEST else None
-    if around is None:
+    if around is None or not _DIGITS.fullmatch(around[2]):
         return {}, ""
-    found, beside = {}, f"{around[1] or ''}{around[3]}".strip()
-    for mark, spelling in _SPELLINGS.items():
-        if match := spelling.fullmatch(around[2]):
-            digits = match[0].replace(match["gap"], "") if match["gap"] else match[0]
-            found[mark] = float(digits.replace(",", ".")) / (100 if beside == "%" else 1)
-    return found, beside
+    beside = f"{around[1] or ''}{around[3]}".strip()
+    found = {mark: _number(around[2].removeprefix("+"), mark) for mark in _LOCALES}
+    scale = 100 if beside == "%" else 1
+    return {mark: value / scale for mark, value in found.items() if value is not None}, beside
+
+
+def _number(digits: str, mark: str) -> float | None:
+    """Thousands may also be set apart by spaces or by apostrophes, but in one way throughout."""
+    from babel.numbers import parse_decimal
+
+    locale, group = _LOCALES[mark]
+    if len({group, " ", "'"}.intersection(digits)) > 1:
+        return None
+    try:
+        return float(parse_decimal(re.sub("[ ']", group, digits), locale, strict=True))
+    except (ValueError, ArithmeticError):
+        return None
 
 
 def readings(cell: Cell, *, any_unit: bool = False) -> Mapping[str, float]:
@@ -65,12 +72,17 @@ def is_number(cell: Cell) -> bool:
     """Whether a cell holds a number, or a formula or an error in place of one."""
     value = cell.value
     if isinstance(value, str):
-        return isinstance(value, Unsaved) or is_error(value) or bool(readings(cell))
+        return isinstance(value, Unsaved) or bool(_ERROR.fullmatch(value) or readings(cell))
     return type(value) in (int, float)
 
 
-def is_error(text: str) -> bool:
-    return bool(re.fullmatch(r"#[A-Z/0]{2,12}[!?]?|Err:[0-9]+", text))
+def has_number(cells: Iterable[Cell]) -> bool:
+    return any(map(is_number, cells))
+
+
+def amount(cell: Cell) -> float:
+    """Return the larger of the numbers that a cell may mean, or 0."""
+    return max(readings(cell).values(), default=0.0)
 
 
 def is_count(cells: list[Cell]) -> bool:

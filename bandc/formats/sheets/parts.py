@@ -4,29 +4,24 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
 
 from bandc import _limits
 from bandc.formats.sheets import calendar, words
 from bandc.formats.sheets.calendar import Timely
-from bandc.formats.sheets.numbers import is_number, readings
-from bandc.formats.sheets.table import Cell, Table, find, texts
+from bandc.formats.sheets.numbers import has_number, is_number, readings
+from bandc.formats.sheets.table import Cell, Row, Table, find, texts
 from bandc.formats.sheets.vocabulary import Vocabulary
 
-Row = list[Cell]
-"""The filled cells of a row."""
-Kind = Literal["table", "settings", "settings across"]
-
 _IN_ONE_CELL = re.compile(r"#?\s*+([^:=]{1,40})[:=]\s*+(\S.*)", re.DOTALL)
-_TITLE_ROWS = 50
+TITLE_ROWS = 50
+"""The most rows that may stand above a header."""
 
 
 @dataclass(eq=False)
 class Part:
     """Rows that belong together, with any titles above them."""
 
-    table: Table
-    kind: Kind = "table"
+    is_settings: bool = False
     rows: list[Row] = field(default_factory=list)
 
 
@@ -52,7 +47,7 @@ def is_series(cells: Row) -> bool:
     if level == Timely.SURELY or (level == Timely.NUMBERED and not any(map(readings, cells))):
         return True
     numbers = [cell for cell in cells if cell.text.isdecimal() and len(cell.text) < 10]
-    rising = calendar.steps([int(cell.text) for cell in numbers]) == {1}
+    rising = set(calendar.steps([int(cell.text) for cell in numbers])) == {1}
     return rising and sum(map(is_number, cells)) == len(numbers) > len(cells) // 2
 
 
@@ -63,15 +58,15 @@ def is_entry(cells: Row) -> bool:
 
 class _Splitter:
     def __init__(self, table: Table, vocabulary: Vocabulary) -> None:
-        self._table, self._vocabulary = table, vocabulary
-        top = map(table.filled, range(min(len(table.rows), _TITLE_ROWS)))
+        self._vocabulary, self._corners = vocabulary, vocabulary.corners
+        top = map(table.filled, range(min(len(table.rows), TITLE_ROWS)))
         self._names_problem = any(find(cells, {"problem"}) for cells in top)
 
     def bands(self, rows: list[Row]) -> Iterator[list[Row]]:
         """Yield the rows of tables that stand side by side, with an empty column between."""
         used = sorted({cell.column for cells in rows if len(cells) > 1 for cell in cells})
         starts = [right for left, right in itertools.pairwise(used) if right > left + 1]
-        for start in starts[:_TITLE_ROWS]:
+        for start in starts[:TITLE_ROWS]:
             left = [own for cells in rows if (own := [c for c in cells if c.column < start])]
             right = [own for cells in rows if (own := [c for c in cells if c.column >= start])]
             if self._stands_alone(left) and self._opens(right, start, left):
@@ -81,59 +76,61 @@ class _Splitter:
 
     def stacked(self, rows: list[Row]) -> list[Part]:
         """Return the parts that stand below each other."""
-        parts, has_data = [Part(self._table)], False
-        for k, cells in enumerate(rows):
+        parts, has_data, lines = [Part()], False, enumerate(rows)
+        for k, cells in lines:
             part, following = parts[-1], rows[k + 1] if k + 1 < len(rows) else []
             after_gap = k > 0 and cells[0].row > rows[k - 1][0].row + 1
             after_caption = k > 1 and len(rows[k - 1]) == 1 and self._is_apart(rows, k - 1)
-            may_start = after_gap or after_caption or part.kind != "table" or not has_data
-            kind = self._starts(part, cells, following, has_data) if may_start else None
-            if not kind and after_caption and has_data and self._titles(part, rows[k - 1 : k + 2]):
-                kind = "table"
-            if kind:
-                caption = []
-                if part.rows and len(part.rows[-1]) == 1 and self._is_caption(part, rows, k - 1):
-                    caption = [part.rows.pop()]
-                parts.append(Part(self._table, kind, caption))
-                has_data = False
-            if parts[-1].kind == "settings" and len(cells) == 1 and self._is_setting(cells):
+            may_start = after_gap or after_caption or part.is_settings or not has_data
+            is_across = may_start and self._heads_settings_across(cells, following)
+            new = self._started(part, cells, following, has_data) if may_start else None
+            if not new and after_caption and has_data and self._titles(part, rows[k - 1 : k + 2]):
+                new = Part()
+            if new := Part(is_settings=True) if is_across else new:
+                if part.rows and len(part.rows[-1]) == 1 and self._is_caption(rows, k - 1):
+                    new.rows.append(part.rows.pop())
+                parts.append(new)
+                part, has_data = new, False
+            if is_across:  # each name and the value below it become a row
+                below = next(lines)[1][0].row
+                part.rows += [[c._replace(instead=c.text), c._replace(row=below)] for c in cells]
+                parts.append(Part())
+                continue
+            if part.is_settings and len(cells) == 1 and self._is_setting(cells):
                 cells = in_two(cells[0])
-            has_data = has_data or self._is_data(parts[-1], cells)
-            parts[-1].rows.append(cells)
+            has_data = has_data or self._is_data(part, cells)
+            part.rows.append(cells)
         return [part for part in parts if part.rows]
 
-    def _starts(self, part: Part, cells: Row, following: Row, has_data: bool) -> Kind | None:
-        """Return the kind of part that begins with a row, if one does."""
-        if part.kind == "settings across":
-            if not has_data:
-                return None
-            return "settings" if self._is_setting(cells) else "table"
-        if self._heads_settings_across(cells, following):
-            return "settings across"
-        if _heads_settings(cells):
-            return "settings"
-        if part.kind == "settings":
-            if self._heads_list(part.rows[-1], cells):
-                return "table"
-            if cells[0].row > part.rows[-1][0].row + 1 and self._heads_names(cells, following):
-                return "table"
-            ends = not self._is_setting(cells) and not self._is_setting(following)
-            is_wide = min(len(cells), len(following)) > 2 and following[0].row == cells[0].row + 1
-            is_wide = is_wide and sum(map(is_number, cells + following)) > 2
-            is_list = len(cells) > 3 and is_series(cells[1:])
-            starts = ends and (is_wide or is_list or self._heads_table(cells, following))
-            return "table" if starts else None
+    def _started(self, part: Part, cells: Row, following: Row, has_data: bool) -> Part | None:
+        """Return the part that begins with a row, if one does."""
+        if settings_columns(cells):
+            return Part(is_settings=True)
+        if part.is_settings:
+            return Part() if self._ends_settings(part.rows[-1], cells, following) else None
         if self._heads_names(cells, following):
-            return "table" if has_data else None
-        if self._is_setting(cells) and (has_data or not self._has_header(part)):
-            return "settings"
-        return "table" if has_data and self._heads_table(cells, following) else None
+            return Part() if has_data else None
+        has_header = (len(row) > 1 and find(row, self._corners) for row in part.rows)
+        if self._is_setting(cells) and (has_data or not any(has_header)):
+            return Part(is_settings=True)
+        return Part() if has_data and self._heads_table(cells, following) else None
+
+    def _ends_settings(self, last: Row, cells: Row, following: Row) -> bool:
+        after_gap = cells[0].row > last[0].row + 1
+        if self._heads_list(last, cells) or (after_gap and self._heads_names(cells, following)):
+            return True
+        if self._is_setting(cells) or self._is_setting(following):
+            return False
+        is_wide = min(len(cells), len(following)) > 2 and following[0].row == cells[0].row + 1
+        is_wide = is_wide and sum(map(is_number, cells + following)) > 2
+        is_list = len(cells) > 3 and is_series(cells[1:])
+        return is_wide or is_list or self._heads_table(cells, following)
 
     def _heads_names(self, cells: Row, following: Row) -> bool:
         """Whether "Name" heads a column of names, and is not the setting."""
         if cells[0].word != "name" or len(cells) < 2 or self._is_setting(following):
             return False
-        return not self._names_problem or any(map(is_number, following[1:]))
+        return not self._names_problem or has_number(following[1:])
 
     def _titles(self, part: Part, rows: list[Row]) -> bool:
         """Whether a table starts in the second row: a field is named by it, or names start anew."""
@@ -153,51 +150,40 @@ class _Splitter:
         named = self._vocabulary.field(caption[0].text) if len(caption) == 1 else None
         return bool(named and not named.vague and is_entry(cells) and not self._is_setting(cells))
 
-    def _has_header(self, part: Part) -> bool:
-        return any(len(cells) > 1 and find(cells, self._vocabulary.corners) for cells in part.rows)
-
     def _is_data(self, part: Part, cells: Row) -> bool:
         """Whether a row below a header holds values."""
-        if not part.rows or (len(cells) < 2 and part.kind == "table"):
+        if not part.rows or (len(cells) < 2 and not part.is_settings):
             return False
         below_header = len(part.rows[-1]) > 1 or self._heads_list(part.rows[-1], cells)
-        below_header = below_header and not find(cells[:1], self._vocabulary.corners)
-        return (below_header and (part.kind != "table" or any(map(is_number, cells[1:])))) or (
-            len(part.rows) > _TITLE_ROWS
-        )
+        below_header = below_header and not find(cells[:1], self._corners)
+        has_values = part.is_settings or has_number(cells[1:])
+        return (below_header and has_values) or len(part.rows) > TITLE_ROWS
 
     def _is_apart(self, rows: list[Row], k: int) -> bool:
         """Whether an empty row stands above a row, or it is a caption between two lists."""
         if k == 0 or rows[k][0].row > rows[k - 1][0].row + 1:
             return True
-        return is_entry(rows[k - 1]) and any(
-            self._heads_list(rows[k], r) for r in rows[k + 1 : k + 2]
-        )
+        return k + 1 < len(rows) and is_entry(rows[k - 1]) and self._heads_list(*rows[k : k + 2])
 
-    def _is_caption(self, part: Part, rows: list[Row], k: int) -> bool:
+    def _is_caption(self, rows: list[Row], k: int) -> bool:
         """Whether a row of one cell belongs to the table below it, and not to the one above."""
         names_table = self._vocabulary.table(rows[k][0].text) is not None
-        next_to = not self._is_apart(rows, k + 1)
-        return (
-            self._is_apart(rows, k) and (names_table or next_to) and part.kind != "settings across"
-        )
+        return self._is_apart(rows, k) and (names_table or not self._is_apart(rows, k + 1))
 
     def _is_setting(self, cells: Row) -> bool:
         """Whether a row is a name and one value, with perhaps a unit or a remark."""
         cells = in_two(cells[0]) if len(cells) == 1 else cells
         named = self._vocabulary.setting(cells[0].text) if len(cells) > 1 else None
-        if named is None or named.name == "demand" or any(map(is_number, cells[2:])):
+        if named is None or named.name == "demand" or has_number(cells[2:]):
             return False
-        if cells[0].word in self._vocabulary.corners or (len(cells) > 2 and is_series(cells[1:])):
+        if cells[0].word in self._corners or (len(cells) > 2 and is_series(cells[1:])):
             return False
         declared = self._vocabulary.fields.get(named.name)
         if declared and declared.axes and not declared.names:
             return bool(readings(cells[1], any_unit=True)) or is_number(cells[1])
         if named.name == "name" and is_series(cells[1:]):
             return False
-        headers = find(cells[1:2], self._vocabulary.corners) or self._vocabulary.field(
-            cells[1].text
-        )
+        headers = find(cells[1:2], self._corners) or self._vocabulary.field(cells[1].text)
         return not headers or named.name in ("ignore", "keep", "demand_rows")
 
     def _heads_settings_across(self, cells: Row, following: Row) -> bool:
@@ -205,7 +191,7 @@ class _Splitter:
         return (
             len(cells) > 1
             and all(self._vocabulary.setting(cell.text) for cell in cells)
-            and not find(cells, {*self._vocabulary.corners, "demand"})
+            and not find(cells, {*self._corners, "demand"})
             and not find(cells[:1], {"ignore", "keep"})
             and not (cells[0].word == "name" and not find(cells, {"problem"}))
             and bool(following)
@@ -215,11 +201,11 @@ class _Splitter:
     def _heads_table(self, cells: Row, following: Row) -> bool:
         if len(cells) < 2 or len(following) < 2:
             return False
-        plain = not any(map(is_number, cells))
-        if find(cells[:1], self._vocabulary.corners):
+        plain = not has_number(cells)
+        if find(cells[:1], self._corners):
             return plain or is_series(cells[1:]) or len(cells) > 2
         blank_corner = following[0].column < cells[0].column
-        if not any(map(is_number, following[1:])) and not find(cells, self._vocabulary.corners):
+        if not has_number(following[1:]) and not find(cells, self._corners):
             return False
         if plain:
             is_wide = len(cells) > 2 or blank_corner or self._vocabulary.field(cells[1].text)
@@ -227,28 +213,30 @@ class _Splitter:
         return blank_corner and is_series(cells)
 
     def _stands_alone(self, rows: list[Row]) -> bool:
-        top = rows[:_TITLE_ROWS]
+        top = rows[:TITLE_ROWS]
         return any(map(self._is_setting, top)) or (
-            any(len(cells) > 1 and any(map(is_number, cells[1:])) for cells in top[1:])
+            any(len(cells) > 1 and has_number(cells[1:]) for cells in top[1:])
             and not any(find(c, words.ITEM) and find(c, words.PERIOD) and len(c) == 2 for c in top)
         )
 
     def _opens(self, rows: list[Row], start: int, left: list[Row]) -> bool:
         """Whether the rows to the right of an empty column are a table of their own."""
-        beside_settings = any(map(self._is_setting, left[:_TITLE_ROWS]))
-        for cells, following in itertools.pairwise([*rows[:_TITLE_ROWS], []]):
-            if _heads_settings(cells) or self._is_setting(cells):
+        beside_settings = any(map(self._is_setting, left[:TITLE_ROWS]))
+        for cells, following in itertools.pairwise([*rows[:TITLE_ROWS], []]):
+            if settings_columns(cells) or self._is_setting(cells):
                 return True
             caption, entry = (
                 [c for c in row if c.column < start + 2] for row in (cells, following)
             )
             if self._heads_list(caption, entry):
                 return True
-            has_corner = cells[0].column == start and find(cells[:1], self._vocabulary.corners)
+            has_corner = cells[0].column == start and find(cells[:1], self._corners)
             if (has_corner or beside_settings) and self._heads_table(cells, following):
                 return True
         return False
 
 
-def _heads_settings(cells: Row) -> bool:
-    return bool(find(cells, words.FIELD) and find(cells, {"value"}))
+def settings_columns(cells: Row) -> tuple[int, int] | None:
+    """Return the columns of the names and the values, if a row is the header of settings."""
+    key, value = find(cells, words.FIELD), find(cells, {"value"})
+    return (key.column, value.column) if key and value else None

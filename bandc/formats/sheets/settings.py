@@ -1,19 +1,21 @@
 """Settings: the problem, every field that is one value, and the choices between readings."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from bandc.errors import InputError, unknown
 from bandc.formats.sheets import order, units, words
 from bandc.formats.sheets.account import Account
 from bandc.formats.sheets.numbers import readings
-from bandc.formats.sheets.parts import Part, Row, in_two
-from bandc.formats.sheets.table import Cell, Table, find
-from bandc.formats.sheets.vocabulary import Named, Vocabulary, nearest
+from bandc.formats.sheets.parts import in_two, settings_columns
+from bandc.formats.sheets.table import Cell, Row, Table, find
+from bandc.formats.sheets.values import Values
+from bandc.formats.sheets.vocabulary import CHOICES, MARKS, Named, chosen, nearest
 from bandc.formats.sheets.words import word
+from bandc.formats.text import naming
 from bandc.problems import registry
 
-MARKS = {"point": ".", "comma": ","}
+Setting = tuple[Named, Cell, Cell]
+"""What it is, its label and its value."""
 _OPTIONS = {
     "decimal_mark": tuple(MARKS),
     "demand_rows": ("items", "periods"),
@@ -21,8 +23,6 @@ _OPTIONS = {
 }
 _UNIT_WORDS = 3
 _PROBLEM = ("problem", "problemtype")
-_TRUE = ("true", "yes", "1", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar")
-_FALSE = ("false", "no", "0", "falsch", "nein", "faux", "non", "falso", "onwaar")
 
 
 def find_problem(table: Table, *, strictly: bool) -> str | None:
@@ -42,11 +42,12 @@ def find_problem(table: Table, *, strictly: bool) -> str | None:
     return chosen(wrong, "problem", registry.names()) if wrong and strictly else None
 
 
-def read_settings(
-    part: Part, vocabulary: Vocabulary, account: Account
-) -> Iterator[tuple[Named, Cell, Cell]]:
-    """Yield each setting that has a value: what it is, its label and its value."""
-    for label, value, rest in _entries(part, account):
+def read(rows: list[Row], values: Values) -> Iterator[Setting]:
+    """Note the choices between readings, and yield each other setting that has a value."""
+    vocabulary, account = values.vocabulary, values.account
+    if len(rows[0]) == 1 and (caption := vocabulary.table(rows[0][0].text)):
+        account.use(rows[0] if caption.name == "settings" else ())
+    for label, value, rest in _entries(rows, account):
         named = vocabulary.setting(label.text) or vocabulary.field(label.text, value.text)
         if label.text.startswith("#") and label.instead is None:
             account.use([label, value, *rest])
@@ -58,23 +59,35 @@ def read_settings(
             if number := next((cell for cell in rest if readings(cell)), None):
                 raise number.error(f"the setting {label.text!r} takes one value")
             account.use([label, value, *rest])
-            yield named._replace(unit=named.unit or _unit(rest)), label, value
+            if named.name in CHOICES:
+                with naming(value.place):
+                    choose(named.name, value.text, account)
+            else:
+                yield named._replace(unit=named.unit or _unit(rest)), label, value
         elif not value.blank:
-            suspect(label, "field", vocabulary.settings, vocabulary, account)
+            suspect(label, vocabulary.settings, values)
             account.put_aside(label, [value, *rest], f"it is no field of {vocabulary.problem}")
 
 
-def suspect(
-    label: Cell, kind: str, known: list[str], vocabulary: Vocabulary, account: Account
-) -> None:
+def give(setting: Setting, values: Values, *, is_stray: bool = False) -> None:
+    """Give a setting. A stray beside a table of settings is doubtful, and a name is not ours."""
+    named, label, value = setting
+    if is_stray and named.name not in values.given:
+        if named.name not in values.vocabulary.fields:
+            values.account.put_aside(label, [value], "it is not in 'settings'")
+            return
+        values.account.warn(label, f"this is taken to give {named.name!r}")
+    values.give(named, label, [], [value])
+
+
+def suspect(label: Cell, known: list[str], values: Values) -> None:
     """Hold it against a label that it is another problem's field, or nearly one of this problem."""
     near = nearest(label.text, known)
-    if near or vocabulary.foreign(label.text):
-        error = unknown(f"{kind} of {vocabulary.problem}", label.text[:80], known)
+    if missing := label.text if values.vocabulary.foreign(label.text) else near:
+        error = unknown(f"field of {values.vocabulary.problem}", label.text[:80], known)
         hint = f"; did you mean {near!r}?" if near and "did you" not in str(error) else "."
         cure = "To set it aside, name it in the setting 'ignore'"
-        missing = label.text if vocabulary.foreign(label.text) else str(near)
-        account.suspect(missing, label.error(f"{error}{hint} {cure}"))
+        values.account.suspects.append((missing, label.error(f"{error}{hint} {cure}")))
 
 
 def choose(name: str, value: object, account: Account) -> None:
@@ -91,41 +104,21 @@ def choose(name: str, value: object, account: Account) -> None:
     account.choices.setdefault(name, option)
 
 
-def chosen(cell: Cell, kind: str, known: Iterable[str]) -> str:
-    """Return the known name that a cell holds, whatever its case and spacing."""
-    by_word = {word(name): name for name in known}
-    if cell.word not in by_word:
-        raise cell.error(str(unknown(kind, cell.text[:80], by_word.values())))
-    return by_word[cell.word]
-
-
-def flag(cell: Cell) -> Any:
-    """Return True or False; or the text, which the field then refuses."""
-    text = cell.text.lower()
-    return text in _TRUE if text in _TRUE + _FALSE else cell.text
-
-
 def _unit(rest: Row) -> str:
     """A unit in a cell of its own, beside a value."""
     short = [cell.text for cell in rest[:1] if len(words.tokens(cell.text)) <= _UNIT_WORDS]
     return next((text for text in short if all(map(units.is_unit_word, words.tokens(text)))), "")
 
 
-def _entries(part: Part, account: Account) -> Iterator[tuple[Cell, Cell, Row]]:
+def _entries(rows: list[Row], account: Account) -> Iterator[tuple[Cell, Cell, Row]]:
     """Yield each label with its value, which may be blank, and the rest of its row."""
-    rows = part.rows
-    if part.kind == "settings across":
-        labels, values = rows[-2:]
-        yield from ((label, label._replace(row=values[0].row), []) for label in labels)
-        return
     columns = None
     for cells in rows:
-        key, head = find(cells, words.FIELD), find(cells, {"value"})
-        if key and head:
-            columns = key.column, head.column
+        if header := settings_columns(cells):
+            columns = header
             account.use(cells)
         elif columns and cells[0].instead is None:
-            label, value = (Cell(part.table, cells[0].row, column) for column in columns)
+            label, value = (Cell(cells[0].table, cells[0].row, column) for column in columns)
             rest = [cell for cell in cells if cell.column not in columns]
             account.use(cell for cell in rest if cell.column < label.column and readings(cell))
             after = [cell for cell in rest if cell.column > value.column or not readings(cell)]

@@ -35,6 +35,8 @@ class Table:
     merged: dict[Position, Position] = dataclasses.field(default_factory=dict)
     """For each cell that another is merged over: that other cell."""
     formulas: dict[Position, str] = dataclasses.field(default_factory=dict)
+    encoding: str = ""
+    """Of a text file, unless it is UTF-8."""
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
@@ -125,6 +127,10 @@ class Cell(NamedTuple):
             raise self.error("the formula has no saved result; save the file in Excel or Calc")
 
 
+Row = list[Cell]
+"""The filled cells of a row."""
+
+
 def column_letters(column: int) -> str:
     letters, rest = "", column + 1
     while rest:
@@ -140,6 +146,10 @@ def is_blank(value: Any) -> bool:
 def find(cells: Iterable[Cell], words: Collection[str]) -> Cell | None:
     """Return the first cell that holds one of the words."""
     return next((cell for cell in cells if cell.word in words), None)
+
+
+def filled(cells: Iterable[Cell]) -> Row:
+    return [cell for cell in cells if not cell.blank]
 
 
 def texts(cells: Iterable[Cell]) -> list[str]:

@@ -2,24 +2,21 @@
 
 import math
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from bandc.formats.sheets.layout import Block
 from bandc.formats.sheets.numbers import readings
-from bandc.formats.sheets.table import Cell, column_letters
+from bandc.formats.sheets.table import Cell, column_letters, filled
 from separators.arrays import Floats, Ints
-
-Line = Sequence[Cell | None]
 
 _EXACT = 1e-9
 _ROUNDED = 0.01
 """A total that was rounded for display, or typed, is off by at most this share."""
 _SUMMING = re.compile(
     r"=\s*(?:SUM|SUBTOTAL|AVERAGE)\((?:[0-9]+[,;])?"
-    r"\$?([A-Z]+)\$?([0-9]+):\$?([A-Z]+)\$?([0-9]+)\)",
-    re.IGNORECASE,
+    r"\$?([A-Z]+)\$?([0-9]+):\$?([A-Z]+)\$?([0-9]+)\)"
 )
 
 
@@ -32,20 +29,27 @@ class Evidence(NamedTuple):
     """How many lines that are not all 0 it sums up."""
     of_all: bool
 
+    @property
+    def convinces(self) -> bool:
+        """Three numbers seldom add up by chance. A sum of only some lines takes one more."""
+        return self.lines > 1 and self.places >= 3 + (not self.of_all)
+
 
 BY_FORMULA = Evidence(places=1000, lines=1000, of_all=True)
 
 
-def summaries(lines: Sequence[Line], addends: Sequence[bool]) -> dict[int, Evidence]:
+def summaries(block: Block, addends: set[Cell]) -> dict[Cell, Evidence]:
     """Return the lines that are the sum of the addends before or after them, or a statistic of all:
     their mean, their largest, their running sum or a share of their sum."""
     found: dict[int, Evidence] = {}
-    cells = [[{} if cell is None else readings(cell) for cell in line] for line in lines]
+    cells = [list(map(readings, block.beside(name))) for name in block.names]
+    is_addend = np.array([name in addends for name in block.names])
     marks = ".," if any(r.get(".") != r.get(",") for line in cells for r in line) else "."
     for mark in marks:
         values = np.array([[each.get(mark, 0.0) for each in line] for line in cells])
-        found |= _summaries(np.clip(values, 0.0, 1e100), np.array(addends, dtype=bool))
-    return found | {k: BY_FORMULA for k, line in enumerate(lines) if _sums_by_formula(line)}
+        found |= _summaries(np.clip(values, 0.0, 1e100), is_addend)
+    by_formula = {name: BY_FORMULA for name in block.names if _sums_by_formula(block.beside(name))}
+    return {block.names[k]: evidence for k, evidence in found.items()} | by_formula
 
 
 def _summaries(values: Floats, addends: np.ndarray) -> dict[int, Evidence]:
@@ -90,21 +94,16 @@ def _close(line: Floats, other: Floats, share: float) -> bool:
     return bool(np.all(np.abs(line - other) <= share * line + _EXACT * line.max()))
 
 
-def _sums_by_formula(line: Line) -> bool:
+def _sums_by_formula(line: list[Cell]) -> bool:
     """Whether each cell is a formula that sums a range across the line."""
-    sums = (_sums_across(cell, line) for cell in line if cell is not None and not cell.blank)
-    return next(sums, False) and all(sums)
+    cells = filled(line) if line[0].table.formulas else []
+    rows, columns = {cell.row for cell in line}, {cell.column for cell in line}
 
+    def sums_across(cell: Cell) -> bool:
+        found = _SUMMING.fullmatch(cell.table.formulas.get((cell.row, cell.column), "").upper())
+        down = found and found[1] == found[3] == column_letters(cell.column) and len(rows) == 1
+        return bool(
+            down or (found and found[2] == found[4] == str(cell.row + 1) and len(columns) == 1)
+        )
 
-def _sums_across(cell: Cell, line: Line) -> bool:
-    found = _SUMMING.fullmatch(cell.table.formulas.get((cell.row, cell.column), ""))
-    if found is None:
-        return False
-    ends = [each for each in (line[0], line[-1]) if each is not None and each != cell]
-    down = found[1].upper() == found[3].upper() == column_letters(cell.column)
-    along = found[2] == found[4] == str(cell.row + 1)
-    in_row, in_column = (
-        all(e.row == cell.row for e in ends),
-        all(e.column == cell.column for e in ends),
-    )
-    return (down and in_row) or (along and in_column)
+    return bool(cells) and all(map(sums_across, cells))

@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from bandc.errors import unknown
 from bandc.formats.sheets import units, words
+from bandc.formats.sheets.table import Cell
 from bandc.formats.sheets.words import stem, tokens, word
 from bandc.modelling.fields import Field
 from bandc.modelling.instance import Instance
@@ -13,6 +15,7 @@ from bandc.problems import registry
 
 CHOICES = ("decimal_mark", "demand_rows", "period_order", "ignore", "keep")
 """The settings that decide how tables are read."""
+MARKS = {"point": ".", "comma": ","}
 HEADING = ("format", "problem", "name")
 
 _SYNONYMS = {
@@ -100,7 +103,7 @@ class Vocabulary:
             for head in (role, *words.ROLES.get(role, ()))
         }
         """By header: the axis of a column in such a list, and its role."""
-        self.corners = words.CORNER.union(*map(self.axis_words, self.axes), self.roles)
+        self.corners = words.CORNER.union(self.meanings(self.axes))
         """Words that head a column of names."""
 
     @property
@@ -125,6 +128,14 @@ class Vocabulary:
             return Named(name, unit, exact=False) if name else None
         return named if named and named.name in self.fields else None
 
+    def fields_in(self, labels: Iterable[Cell]) -> list[str]:
+        """Return the fields that the labels name."""
+        return [named.name for label in labels if (named := self.field(label.text))]
+
+    def no_fields(self, labels: Iterable[Cell]) -> list[Cell]:
+        """Return the labels that name no field."""
+        return [label for label in labels if not self.field(label.text)]
+
     def table(self, title: str) -> Named | None:
         """Return the table that a sheet's name or a caption stands for."""
         if stem(title) in _SETTINGS:
@@ -138,6 +149,13 @@ class Vocabulary:
 
     def axis_words(self, axis: str) -> frozenset[str]:
         return _AXIS_WORDS.get(axis) or frozenset({word(axis), word(self.lists.get(axis, axis))})
+
+    def meanings(self, axes: Iterable[str]) -> dict[str, tuple[str, str]]:
+        """Return, by header, the axis and the role of a column of names."""
+        pairs = dict.fromkeys(words.FROM, ("item", "from")) | dict.fromkeys(
+            words.TO, ("item", "to")
+        )
+        return pairs | self.roles | {head: (a, "") for a in axes for head in self.axis_words(a)}
 
     def foreign(self, label: str) -> bool:
         """Whether a label is the very name of another problem's field."""
@@ -166,12 +184,13 @@ class Vocabulary:
         fitting = (name for name in self.links if found >= set(map(word, self.fields[name].roles)))
         return next(map(Named, fitting), None)
 
-    def completed(self, label: str, title: str) -> str | None:
-        """Return the field's name that a header makes with its table's, as "Setup" in "Costs"."""
-        if self.table(title) or self.setting(label) or word(label) in self.corners | {""}:
-            return None
-        both = (f"{label} {title}", f"{title} {label}")
-        return next((text for text in both if self.field(text)), None)
+    def completed(self, head: Cell, title: str) -> Cell:
+        """Return a header as the field that it makes with a title, as "Setup" in "Costs"."""
+        is_clear = self.field(head.text) or self.setting(head.text) or head.word in self.corners
+        if is_clear or self.table(title) or not head.word:
+            return head
+        both = (f"{head.text} {title}", f"{title} {head.text}")
+        return next((head._replace(instead=text) for text in both if self.field(text)), head)
 
     def _own(self, meaning: str) -> str | None:
         options = (meaning, *_STAND_INS.get(meaning, ()))
@@ -196,6 +215,14 @@ def is_sparse(field: Field) -> bool:
     return len(field.axes) == 2 and len(set(field.axes)) == 1 and not field.zero_diagonal
 
 
+def chosen(cell: Cell, kind: str, known: Iterable[str]) -> str:
+    """Return the known name that a cell holds, whatever its case and spacing."""
+    by_word = {word(name): name for name in known}
+    if cell.word not in by_word:
+        raise cell.error(str(unknown(kind, cell.text[:80], by_word.values())))
+    return by_word[cell.word]
+
+
 def nearest(label: str, known: Iterable[str]) -> str | None:
     """Return the known name that a label may be a slip for, or a longer form of."""
     by_word, bare = {word(each): each for each in known}, word(label[:_LONGEST_LABEL])
@@ -207,8 +234,5 @@ def nearest(label: str, known: Iterable[str]) -> str | None:
 
 def unit_in(label: str) -> str:
     """Return what a label has in brackets, or the label itself if it is a unit."""
-    return (
-        label
-        if units.is_unit(label) and word(label) not in words.VALUE
-        else " ".join(_BRACKETS.findall(label))
-    )
+    is_bare = units.is_unit(label) and word(label) not in words.VALUE
+    return label if is_bare else " ".join(_BRACKETS.findall(label))
