@@ -47,7 +47,7 @@ Answers = dict[tuple[str, str], Answer]
 """By model and solver."""
 
 
-def textbook(instance: Any, seed: int = 0) -> mip.Model:
+def textbook(instance: Any) -> mip.Model:
     """Return the standard model of a ``clsp`` instance, shuffled and without names.
 
     A lot's big M is the least of the demand that it can serve, the capacity and the largest lot.
@@ -79,7 +79,7 @@ def textbook(instance: Any, seed: int = 0) -> mip.Model:
         load |= {("lot", i, t): instance.unit_time[i] for i in range(items)}
         load |= {("setup", i, t): instance.setup_time[i] for i in range(items)}
         rows.append((load, mip.LESS_OR_EQUAL, instance.capacity[t]))
-    random, model, keys = np.random.default_rng(seed), mip.Model(solver_name=mip.CBC), list(columns)
+    random, model, keys = np.random.default_rng(0), mip.Model(solver_name=mip.CBC), list(columns)
     variables = {
         keys[j]: model.add_var(obj=float(columns[keys[j]][0]), var_type=columns[keys[j]][1])
         for j in random.permutation(len(keys))

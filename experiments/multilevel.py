@@ -60,7 +60,7 @@ def with_published(runs: pd.DataFrame) -> pd.DataFrame:
     """Add the published bounds, the gap, and the plan's cost over the published one."""
     values = published()
     runs[["lower", "upper"]] = [values.get(name, Published()) for name in runs["file"]]
-    objective = runs["objective"].astype(float)
+    objective = runs["objective"]
     return runs.assign(gap=1 - runs["bound"] / objective, over=objective / runs["upper"] - 1)
 
 
@@ -126,7 +126,7 @@ def main() -> int:
     rows = list(_rows(arguments))
     if not rows:
         return 0
-    runs = with_published(pd.DataFrame(rows))
+    runs = with_published(pd.DataFrame(rows).astype({"objective": float, "bound": float}))
     wrong = contradictions(runs)
     print(*(report(runs, suite) for suite in runs["suite"].unique()), *wrong, sep="\n")
     return 1 if wrong else 0

@@ -139,7 +139,7 @@ def test_a_bound_above_a_plan_disagrees_whatever_the_units(unit):
 
 def test_the_performance_profile_steps_at_the_ratios_and_never_for_a_failure():
     ax = Figure().subplots()
-    assert figures.performance_profile(ax, Measures(RUNS))
+    assert figures.performance_profile(ax, Measures(RUNS), [0, 1])
     x, y = ax.get_lines()
     assert list(x.get_xdata()[1:-1]) == pytest.approx([1, 1000])
     assert list(y.get_xdata()[1:-1]) == pytest.approx([1, 1])
@@ -152,5 +152,5 @@ def test_a_root_loop_that_has_ended_keeps_its_bound():
 
     ax = Figure().subplots()
     runs = [record("a", "x", **rounds(60)), record("b", "x", **rounds(70, 100))]
-    assert figures.root_bound_by_round(ax, Measures(runs))
+    assert figures.root_bound_by_round(ax, Measures(runs), [0])
     assert list(ax.get_lines()[0].get_ydata()) == pytest.approx([0, 30, 60])

@@ -22,7 +22,7 @@ _MARGIN = 0.05
 """Of the vertical axis, at both ends."""
 
 
-def performance_profile(ax: Axes, measures: Measures, arms: Sequence[int] = ()) -> bool:
+def performance_profile(ax: Axes, measures: Measures, arms: Sequence[int]) -> bool:
     """The share of cases that each arm finished within a factor of the fastest (Dolan, Moré)."""
     seconds = _races(measures)
     if not np.isfinite(seconds).any():
@@ -35,7 +35,7 @@ def performance_profile(ax: Axes, measures: Measures, arms: Sequence[int] = ()) 
     return True
 
 
-def solved_over_time(ax: Axes, measures: Measures, arms: Sequence[int] = ()) -> bool:
+def solved_over_time(ax: Axes, measures: Measures, arms: Sequence[int]) -> bool:
     """The number of cases that each arm finished within a time."""
     seconds = _races(measures)
     known = seconds[np.isfinite(seconds)]
@@ -49,7 +49,7 @@ def solved_over_time(ax: Axes, measures: Measures, arms: Sequence[int] = ()) -> 
     return True
 
 
-def root_bound_by_round(ax: Axes, measures: Measures, arms: Sequence[int] = ()) -> bool:
+def root_bound_by_round(ax: Axes, measures: Measures, arms: Sequence[int]) -> bool:
     """The mean progress of the root loop; a loop that has ended keeps its last bound."""
     longest = max(len(run["rounds"]) for run in measures.runs)
     rounds = np.unique(np.linspace(0, max(longest, 1), _MOST_ROUNDS).round().astype(int))
@@ -57,7 +57,7 @@ def root_bound_by_round(ax: Axes, measures: Measures, arms: Sequence[int] = ()) 
     has_plans = common_cases(measures.closed(bounds[-1])).any()
     progress = measures.closed if has_plans else measures.lift
     heights = np.array([common_mean(progress(bound)) for bound in bounds])
-    shown = [arm for arm in arms or range(len(measures.arms)) if np.isfinite(heights[-1, arm])]
+    shown = [arm for arm in arms if np.isfinite(heights[-1, arm])]
     if not shown:
         return False
     lines.draw(ax, {measures.arms[arm]: (rounds, heights[:, arm]) for arm in shown}, steps=False)
@@ -113,7 +113,7 @@ def _staircases(
     top: float,
 ) -> None:
     curves = {}
-    for arm in arms or measures.rivals:
+    for arm in arms:
         column = values[:, measures.rivals.index(arm)]
         reached = np.sort(column[np.isfinite(column)])
         heights = top / len(values) * np.append(np.arange(len(reached) + 1), len(reached))
