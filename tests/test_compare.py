@@ -126,6 +126,7 @@ def _tiny(setup_cost):
     return bandc.instance("clsp", demand=[[1, 1]], holding_cost=1, setup_cost=setup_cost)
 
 
+@pytest.mark.slow
 def test_a_baseline_runs_its_own_code_and_a_solve_that_compiled_is_not_timed(checkout, tmp_path):
     with closing(Worker(Arm("baseline", checkout=checkout), tmp_path)) as worker:
         assert [worker.solve(_tiny(5), 60).objective for _ in range(2)] == [3, 4]
@@ -151,6 +152,7 @@ def test_a_stored_run_serves_only_the_same_numbers_code_and_limit(checkout, tmp_
     assert stored_run(store, _tiny(5), Arm("baseline", checkout=checkout), 10) is None
 
 
+@pytest.mark.slow
 def test_a_comparison_resumes_and_fails_on_a_wrong_answer(checkout, tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(SUITES, "tiny", Suite(lambda: {"a": _tiny(5)}, ("HiGHS",), 60))
     command = ["--suites", "tiny", "--baseline", str(checkout), "--out", str(tmp_path), "--only"]

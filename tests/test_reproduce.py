@@ -22,6 +22,7 @@ SHOWN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", reproduce.PAPERS)
 def test_a_tiny_reproduction_prints_its_tables_and_resumes(name, tmp_path, capsys):
     command = [name, "--profile", "tiny", "--out", str(tmp_path)]

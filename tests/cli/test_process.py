@@ -7,6 +7,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import pytest
+
 import bandc
 
 COMMAND = [sys.executable, "-m", "bandc"]
@@ -39,6 +41,7 @@ def test_a_closed_pipe_changes_neither_the_status_nor_the_files(tmp_path):
     assert bandc.read_result(tmp_path / "r.json").plan is not None
 
 
+@pytest.mark.slow
 def test_an_ascii_terminal_shows_progress_and_the_plan_after_ctrl_c(tmp_path):
     hard = bandc.generate("almada-lobo", items=15, periods=12, theta=100, seed=1)
     names = [f"Gr\u00fc\u00df {k}" for k in range(15)]

@@ -166,6 +166,7 @@ def test_a_failed_write_and_plot_lose_nothing(cli, monkeypatch, tmp_path):
     assert bandc.read_result(kept).objective == done.json["objective"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "name", "start"),
     [("-o", "plan.csv", b""), ("-o", "plan.XLSX", b"PK"), ("--plot", "plan.pdf", b"%PDF")],

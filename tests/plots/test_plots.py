@@ -92,6 +92,7 @@ def test_the_support_graph_marks_a_detached_loop():
     assert "Period late" in plots.support_graph(solved("castings")[0], "late").get_title()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.EXAMPLES)
 def test_every_problem_has_an_overview_and_no_global_state_changes(name, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)

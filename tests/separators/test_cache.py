@@ -15,6 +15,8 @@ from bandc.solving.request import separators_of
 from bandc.structure import GENERAL
 from separators._compiler import jit
 
+pytestmark = pytest.mark.slow
+
 KERNEL = """
 from separators._compiler.jit import kernel
 from part import FACTOR, shifted

@@ -28,6 +28,8 @@ from tests.study.support import (
 )
 from tests.study.test_edits import INSTANCE, ROOM, edit, to_do
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 

@@ -64,6 +64,7 @@ def path(tmp_path, monkeypatch):
             del sys.modules[name]
 
 
+@pytest.mark.slow
 def test_the_runs_that_imported_an_edited_file_are_repeated_and_no_others(tmp_path, path):
     home, out = tmp_path / "home", tmp_path / "out"
     edit(home / "middle.py", "from far import N\n")
@@ -101,6 +102,7 @@ def test_the_runs_that_imported_an_edited_file_are_repeated_and_no_others(tmp_pa
     assert len(lines(out)) == 7 + 6
 
 
+@pytest.mark.slow
 def test_a_study_from_python_follows_what_its_runs_import(tmp_path, path):
     def room(model):
         from shared_numbers import N

@@ -57,6 +57,7 @@ def keys(instances, **more):
     return list(design({"instances": instances, **more}).jobs)
 
 
+@pytest.mark.slow
 def test_functions_files_and_models_share_a_study(tmp_path):
     lazy = MINE["plain"](1, 6)
     for first, second in itertools.pairwise(lazy.vars):
@@ -106,6 +107,7 @@ def tuned(**attributes):
     return model
 
 
+@pytest.mark.slow
 def test_what_is_set_on_a_model_holds_unless_the_study_sets_it(tmp_path):
     beyond = best_knapsack(1, 6) + 1
     runs = study.run(
@@ -126,6 +128,7 @@ def test_what_is_set_on_a_model_holds_unless_the_study_sets_it(tmp_path):
         keys([tuned(cut_passes=3)])
 
 
+@pytest.mark.slow
 def test_a_model_takes_its_start_into_a_study(tmp_path):
     started = tuned()
     started.start = [(column, 0) for column in started.vars]
@@ -134,6 +137,7 @@ def test_a_model_takes_its_start_into_a_study(tmp_path):
     assert list(runs.status) == ["feasible", "unknown"]
 
 
+@pytest.mark.slow
 def test_an_arm_names_the_separators_that_a_function_returns(tmp_path):
     arms = {"plain": {"separators": []}, "mine": {"separators": ["mine"], "mine.where": "root"}}
     entries = [{"model": f"{MODELS}:{each}", "size": 8, "seed": 3} for each in ("counted", "plain")]
@@ -144,6 +148,7 @@ def test_an_arm_names_the_separators_that_a_function_returns(tmp_path):
     assert warning.startswith('"mine" did not run on "plain-size=8-seed=3"')
 
 
+@pytest.mark.slow
 def test_arms_with_other_constraints_do_not_refute_each_other(tmp_path):
     instance = bandc.instance("clsp", demand=[[3, 4, 20]], holding_cost=1, setup_cost=10)
     arms = {"free": {}, "no stock": {"constraints": [f"{MODELS}:no_stock"]}}
@@ -156,6 +161,7 @@ def test_arms_with_other_constraints_do_not_refute_each_other(tmp_path):
     assert list(runs.heuristics.fillna("")) == ["", f"{MODELS}:every_period"]
 
 
+@pytest.mark.slow
 def test_a_required_separator_under_other_settings_is_another_rule(tmp_path):
     entry = {"model": f"{MODELS}:plain", "size": 6}
     arms = {"separators": [f"{MODELS}:AtMost"], "grid": {"limit.count": [0, 1]}}
@@ -164,6 +170,7 @@ def test_a_required_separator_under_other_settings_is_another_rule(tmp_path):
     assert study.table(tmp_path, "disagreements", form="csv").splitlines()[1:] == []
 
 
+@pytest.mark.slow
 def test_a_study_file_brings_its_own_problem(tmp_path, own_problems):
     shutil.copy(DATA / "my_problem.py", tmp_path)
     file = tmp_path / "fees.toml"
@@ -174,6 +181,7 @@ def test_a_study_file_brings_its_own_problem(tmp_path, own_problems):
     assert not before & set(design(file).jobs)
 
 
+@pytest.mark.slow
 def test_a_script_runs_the_code_in_it_and_resumes(tmp_path):
     (tmp_path / "paper.py").write_text(SCRIPT)
     for _ in range(2):

@@ -61,6 +61,7 @@ def test_a_table_that_there_is_not_is_refused(tmp_path, options, message):
         study.table(write_store(tmp_path, classes()), **options)
 
 
+@pytest.mark.slow
 def test_a_report_leaves_no_table_that_no_longer_holds(tmp_path):
     def written():
         study.report(tmp_path)

@@ -48,6 +48,7 @@ def test_a_study_after_a_solve_finds_the_optima_resumes_and_grows(tmp_path, capf
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_every_way_to_fail_leaves_a_row_and_the_study_goes_on(tmp_path, monkeypatch):
     monkeypatch.setenv("GATE", str(tmp_path))
     names = ["Raises", "Crashes", "Exits", "Hangs", "Hogs", "Compiles", "Wrong", "Quiet"]
@@ -67,6 +68,7 @@ def test_every_way_to_fail_leaves_a_row_and_the_study_goes_on(tmp_path, monkeypa
     assert page.index("arms disagree") < page.index("<h1>") < page.index("5 runs failed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("victim", ["interrupt", "study", "study and supervisor"])
 def test_a_stopped_study_leaves_no_process_and_resumes(tmp_path, monkeypatch, victim):
     (tmp_path / "study.toml").write_text(WAITING)
@@ -92,6 +94,7 @@ def test_a_stopped_study_leaves_no_process_and_resumes(tmp_path, monkeypatch, vi
         assert len(lines(out)) == 3
 
 
+@pytest.mark.slow
 def test_a_killed_supervisor_costs_one_run(tmp_path):
     (tmp_path / "study.toml").write_text(WAITING)
     command = (*BANDC, "study", "run", tmp_path / "study.toml", "--out", tmp_path)
