@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import bandc
-from bandc.engine.external import cbc, job, process
+from bandc.engine.external import job, process
 from bandc.engine.external.messages import End, Point, Status
 from experiments import cross_check
 from tests.engine.hidden_rows import hidden_rows
@@ -54,8 +54,6 @@ def test_nothing_that_a_search_with_lazy_constraints_does_can_spoil_the_answer(
     monkeypatch, stand_in
 ):
     tasks = replace_lazy_searches(monkeypatch, stand_in)
-    monkeypatch.setattr(cbc, "_lazy", lambda search: True)
-    monkeypatch.setattr(job, "_CIRCLES", 20)
     model, separator, optimum = hidden_rows(22)
     result = bandc.branch_and_cut(model, [separator], engine="cbc", gap=0)
     assert tasks
@@ -65,7 +63,7 @@ def test_nothing_that_a_search_with_lazy_constraints_does_can_spoil_the_answer(
 
 @pytest.mark.parametrize("seed", range(30, 50))
 def test_proofs_alone_cope_with_rows_that_arrive_as_cuts(monkeypatch, seed):
-    monkeypatch.setattr(cbc, "_lazy", lambda search: False)
+    replace_lazy_searches(monkeypatch, lambda task, answer: End(0, exhausted=False))
     model, separator, optimum = hidden_rows(seed, 16)
     settings = {"cbc.cuts": False, "hidden.rounds": 1}
     result = bandc.branch_and_cut(model, [separator], engine="cbc", gap=0, settings=settings)

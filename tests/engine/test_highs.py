@@ -1,5 +1,8 @@
 """Engine `highs`: cut and branch."""
 
+from types import SimpleNamespace
+
+import highspy
 import mip
 import pytest
 
@@ -80,7 +83,17 @@ def test_a_dive_that_no_node_limit_can_stop_is_given_up(tasks, monkeypatch):
     model, separator, _ = hidden_rows(1, 20)
     bandc.branch_and_cut(model, [separator], engine="highs", heuristics=False)
     assert highs_solver.solve(tasks[0], lambda message: Reply()).exhausted
-    monkeypatch.setattr(highs_solver, "_DIVE", 0)
-    monkeypatch.setattr(highs_solver, "_DIVE_PER_INTEGER", 0)
+    stops = []
+
+    def dive(highs):
+        """Report as HiGHS does within a dive, until told to stop."""
+        event = SimpleNamespace(data_out=SimpleNamespace(mip_node_count=0, mip_dual_bound=0.0))
+        event.interrupt = stops.append
+        (report,) = highs.cbMipInterrupt.callbacks
+        while len(stops) < 20_000 and stops[-1:] != [True]:
+            report(event)
+
+    monkeypatch.setattr(highspy.Highs, "run", dive)
     end = highs_solver.solve(tasks[0], lambda message: Reply())
     assert (end.exhausted, end.error) == (False, "a dive did not end")
+    assert len(stops) == 10_000 + 10 * model.num_int + 1

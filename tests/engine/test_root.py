@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import bandc
-from bandc.engine import root, roster
+from bandc.engine import root
+from bandc.engine.lp.highs import HighsLp
 from bandc.engine.lp.protocol import Outcome, Solution
 from bandc.engine.roster import Roster
 from separators import Cut
 from separators.cut import Cuts
-from tests.engine.knapsacks import knapsack
+from tests.engine.knapsacks import knapsack, market_split
 
 SMALL, LARGE = 100, 10**6
 
@@ -34,26 +35,23 @@ def test_long_cuts_wait_on_a_large_model_unless_their_family_was_named():
     assert families.admits(1, long)
 
 
-def test_only_default_families_are_dismissed(monkeypatch):
-    monkeypatch.setattr(roster, "_WAGE", np.inf)
-    monkeypatch.setattr(roster, "_CHANCES", 1)
-    model = knapsack(0)[0]
-    assert bandc.bound(model).separators["mir"].calls == 1
-    assert bandc.bound(model, separators=["mir"]).separators["mir"].calls > 1
+def test_only_default_families_are_dismissed():
+    """No cut moves this model's bound, so a default family gets its four rounds and no more."""
+    model = market_split(3)
+    assert bandc.bound(model).separators["mir"].calls == 4
+    assert bandc.bound(model, separators=["mir"]).separators["mir"].calls > 4
 
 
 @pytest.mark.parametrize("failing", [1, 2])
 def test_the_search_goes_on_from_the_last_lp_that_solved(monkeypatch, failing):
-    solve, rounds = root._RootLoop._solve, []
+    class Failing(HighsLp):
+        rounds = 0
 
-    def failing_solve(self, cuts):
-        solved = solve(self, cuts)
-        rounds.extend(cuts[:1])
-        if len(rounds) >= failing:
-            self._solution, solved = Solution(Outcome.FAILED), False
-        return solved
+        def solve(self, *arguments):
+            self.rounds += bool(len(self.cuts))
+            return Solution(Outcome.FAILED) if self.rounds >= failing else super().solve(*arguments)
 
-    monkeypatch.setattr(root._RootLoop, "_solve", failing_solve)
+    monkeypatch.setattr(root, "make_lp", Failing)
     model, best = knapsack(0, items=12)
     result = bandc.branch_and_cut(model, ["mir"], gap=0)
     assert (result.status, result.objective, len(result.rounds)) == ("optimal", best, failing - 1)

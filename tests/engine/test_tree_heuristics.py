@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import bandc
-from bandc.engine.tree import heuristics, rounding
+from bandc.engine.tree import rounding
 from tests.engine.knapsacks import knapsack
+from tests.engine.searches import worker_at_root
 
 NONE = {"tree.rounding": False, "tree.diving": False, "tree.neighbourhoods": False}
 
@@ -85,23 +86,26 @@ def test_each_kind_of_heuristic_finds_a_first_solution_unless_it_is_off(switch):
     assert (result.objective is None) == (switch is None)
 
 
-def test_the_pump_finds_a_solution_by_itself(monkeypatch):
-    monkeypatch.setattr(rounding, "round_by_locks", lambda *_: False)
-    result = solve(lot_sizing(1), node_limit=1, settings=NONE | {"tree.rounding": True})
-    assert result.objective is not None
+def test_the_pump_finds_a_solution_by_itself():
+    worker = worker_at_root(lot_sizing(1))
+    rounding.pump(worker, worker.domain, worker.solution.x, np.random.default_rng(0))
+    assert worker.search.x is not None
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_neighbourhoods_mend_a_poor_solution_before_the_first_node(seed, monkeypatch):
+def test_neighbourhoods_mend_a_poor_solution_before_the_first_node(seed):
     model = lot_sizing(seed)
     every_setup = {column: 1 for column in model.vars if column.var_type == mip.BINARY}
+    # The LP leaves `odd` at 0, so no solution is among the roundings of its point.
+    odd = model.add_var(obj=1, var_type=mip.BINARY)
+    a, b, c = (model.add_var(var_type=mip.BINARY) for _ in range(3))
+    model += 2 * (a + b - c) + odd == 1
 
     def objective(on):
         settings = {"tree.diving": False, "tree.neighbourhoods": on}
         options = {"start": every_setup, "node_limit": 1, "settings": settings}
         return bandc.branch_and_cut(model, ["ls"], **options).objective
 
-    monkeypatch.setattr(heuristics.Heuristics, "_box", lambda *_: None)
     assert objective(True) < 0.99 * objective(False)
 
 

@@ -5,7 +5,6 @@ import pytest
 
 import bandc
 from bandc import Cut
-from bandc.engine.tree import tree
 from tests.engine.knapsacks import knapsack
 from tests.support import case
 
@@ -100,9 +99,7 @@ def test_the_trace_holds_every_node_below_its_parent():
     assert (phases["root"], phases["tree"]) == (0, result.nodes)
 
 
-def test_a_node_that_is_put_off_is_counted_once_and_stays_open_at_a_limit(monkeypatch):
-    monkeypatch.setattr(tree, "_POSTPONE", 0.0)
-    monkeypatch.setattr(tree, "_PLUNGE_WORK", 100)
+def test_a_node_that_is_put_off_is_counted_once_and_stays_open_at_a_limit():
     model, best = knapsack(2, items=16)
     whole, part = (
         bandc.branch_and_cut(model, [], gap=0, trace=True, node_limit=most) for most in (None, 40)

@@ -23,7 +23,7 @@ def assignment(size, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_dear_columns_sleep_and_come_back_when_the_cheap_ones_are_forbidden(seed):
+def test_dear_columns_sleep_and_come_back_when_the_cheap_ones_are_forbidden(seed, fallbacks):
     matrix = assignment(12, seed)
     ours, highs = solver(matrix, "compiled"), solver(matrix, "highs")
     lower, upper, slept = matrix.lower, matrix.upper.copy(), 0
@@ -36,10 +36,10 @@ def test_dear_columns_sleep_and_come_back_when_the_cheap_ones_are_forbidden(seed
         upper[found.x > 0.5] = 0.0
     assert ours.solve(lower, upper, math.inf).bound == math.inf
     assert slept > 50
-    assert ours.fallbacks == 0
+    assert not fallbacks
 
 
-def test_a_long_solve_among_thousands_of_slack_rows_keeps_to_them_all():
+def test_a_long_solve_among_thousands_of_slack_rows_keeps_to_them_all(fallbacks):
     random, columns, count = np.random.default_rng(1), 250, 4000
     dense = random.uniform(0.1, 3, (count, columns)) * (random.random((count, columns)) < 0.02)
     rows = sparse(dense, dense.sum(axis=1) * random.random(count), np.full(count, np.inf))
@@ -53,7 +53,7 @@ def test_a_long_solve_among_thousands_of_slack_rows_keeps_to_them_all():
     found = ours.solve(*bounds, math.inf)
     assert found.bound == pytest.approx(truth, rel=1e-6)
     assert violation(rows, found.x) < 1e-6
-    assert ours.fallbacks == 0
+    assert not fallbacks
 
 
 @pytest.mark.parametrize("choice", ["highs", "compiled"])

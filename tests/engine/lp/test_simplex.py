@@ -30,7 +30,7 @@ def solvers(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_it_agrees_with_highs_while_bounds_tighten(seed):
+def test_it_agrees_with_highs_while_bounds_tighten(seed, fallbacks):
     matrix, ours, highs = solvers(seed)
     random, lower, upper = np.random.default_rng(seed), matrix.lower.copy(), matrix.upper.copy()
     for _ in range(15):
@@ -45,7 +45,7 @@ def test_it_agrees_with_highs_while_bounds_tighten(seed):
         assert matrix.cost @ found.x + 7 == pytest.approx(truth.bound, abs=1e-6)
         column = random.integers(len(lower))
         lower[column] = upper[column] = random.integers(0, 3)
-    assert ours.fallbacks == 0
+    assert not fallbacks
 
 
 @pytest.mark.parametrize("seed", range(30))

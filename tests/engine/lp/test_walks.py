@@ -26,7 +26,7 @@ def ugly(seed, kind, size):
 
 
 def walk(seed, kind, size=120, steps=40):
-    """Return how many solves were compared, and how many of them went to HiGHS."""
+    """Return how many solves were compared."""
     whole, random = ugly(seed, kind, size), np.random.default_rng(seed)
     count = len(whole.rows) // 2
     # The second half of the rows serve as cuts.
@@ -62,7 +62,7 @@ def walk(seed, kind, size=120, steps=40):
         inside = np.flatnonzero((lower < found.x) & (found.x < upper)) if len(found.x) else []
         if not len(inside):
             if not saved:
-                return step + 1, ours.fallbacks
+                return step + 1
             basis, lower, upper = saved[random.integers(len(saved))]
             lower, upper = lower.copy(), upper.copy()
             ours.restore(basis)
@@ -86,11 +86,11 @@ def walk(seed, kind, size=120, steps=40):
             lower, upper = matrix.lower.copy(), matrix.upper.copy()
         else:
             (lower if value > found.x[column] else upper)[column] = value
-    return steps, ours.fallbacks
+    return steps
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_it_agrees_with_highs_while_rows_and_bounds_come_and_go(kind):
-    solves, fallbacks = np.sum([walk(seed, kind) for seed in range(8)], axis=0)
+def test_it_agrees_with_highs_while_rows_and_bounds_come_and_go(kind, fallbacks):
+    solves = sum(walk(seed, kind) for seed in range(8))
     assert solves > 150
-    assert fallbacks < solves / 20
+    assert len(fallbacks) < solves / 20

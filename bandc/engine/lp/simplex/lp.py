@@ -50,7 +50,7 @@ class SimplexLp:
     """An ``Lp`` that stays factorised. HiGHS takes over any solve that it cannot certify."""
 
     def __init__(self, matrix: Matrix, pool: Pool, clock: Clock) -> None:
-        self.cuts, self.pivots, self.fallbacks = np.empty(0, np.int64), 0, 0
+        self.cuts, self.pivots = np.empty(0, np.int64), 0
         self.effort = 0.0
         self._matrix, self._pool, self._clock = matrix, pool, clock
         self._given = given = _given(matrix)
@@ -218,7 +218,6 @@ class SimplexLp:
         return highs
 
     def _fall_back(self, lower: Floats, upper: Floats, cutoff: float, exact: bool) -> Solution:
-        self.fallbacks += 1
         highs = self._on_highs()
         before = highs.pivots, highs.effort
         solution = highs.solve(lower, upper, cutoff, exact)
@@ -233,7 +232,7 @@ class SimplexLp:
 
 def _given(matrix: Matrix) -> Given:
     """Return the model's columns, nonbasic and without rows."""
-    columns, rows, box = len(matrix.cost), matrix.rows, implied_box(matrix)
+    columns, rows, (box_lower, box_upper) = len(matrix.cost), matrix.rows, implied_box(matrix)
     numbers = np.abs(np.concatenate([matrix.lower, matrix.upper, rows.lower, rows.upper]))
     by_column = ("fixed_at", "x", "reduced_cost", "gross", "low_price")
     return Given(
@@ -245,8 +244,8 @@ def _given(matrix: Matrix) -> Given:
         cost=np.ascontiguousarray(matrix.cost),
         lower=matrix.lower.copy(),
         upper=matrix.upper.copy(),
-        box_lower=box[0],
-        box_upper=box[1],
+        box_lower=box_lower,
+        box_upper=box_upper,
         far=_FAR * float(numbers[np.isfinite(numbers)].max(initial=1.0)),
         row=np.zeros(0, np.int64),
         duals=np.zeros(0),
