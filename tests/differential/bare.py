@@ -8,7 +8,7 @@ from mip.cbc import cbclib, ffi
 from bandc import Cut
 from tests.differential.exact import exact
 
-ffi.cdef("void Cbc_setRowLower(Cbc_Model *, int, double);", override=True)
+ffi.cdef("void Cbc_setRowLower(Cbc_Model *, int, double);")
 
 _SLACK = exact(1e-6)
 """Of a row's largest term, or of its smallest weight if the terms are smaller."""
