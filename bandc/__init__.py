@@ -29,6 +29,7 @@ _HOMES = {
     "solve": "bandc.solving.api",
     "bound": "bandc.solving.api",
     "branch_and_cut": "bandc.solving.api",
+    "describe": "bandc.solving.describing",
     "rolling_horizon": "bandc.inventories",
     "target_inventories": "bandc.inventories",
     "read": "bandc.formats",
@@ -52,6 +53,7 @@ __all__ = [
     "bound",
     "branch_and_cut",
     "check",
+    "describe",
     "generate",
     "instance",
     "read",
@@ -75,6 +77,7 @@ if TYPE_CHECKING:
     from bandc.problems.registry import check, generate, instance, register
     from bandc.problems.restating import restate
     from bandc.solving.api import bound, branch_and_cut, solve
+    from bandc.solving.describing import describe
     from bandc.solving.result import Result
     from separators import Cut
 else:

@@ -18,6 +18,7 @@ from bandc.cli import (
     catalogue,
     checking,
     compiling,
+    describing,
     instances,
     inventories,
     solving,
@@ -65,6 +66,7 @@ def _options(
 
 app.command()(solving.solve)
 app.command()(solving.bound)
+app.command()(describing.describe)
 app.command()(checking.check)
 app.command(
     add_help_option=False,

@@ -215,7 +215,13 @@ class Builder:
             least = np.full(rows.shape, least_made, dtype=np.float64)
         except ValueError:
             raise InputError(f"describe: all arrays must have the shape {rows.shape}") from None
-        self._stated = Stated(rows, owned[0], owned[1], _sums(sums), least)
+        self._stated = stated = Stated(rows, owned[0], owned[1], _sums(sums), least)
+        for kind, count, named in (
+            ("row", self.mip.num_rows, np.append(rows, stated.capacities.column)),
+            ("column", self.mip.num_cols, (stated.setups + stated.carried).column),
+        ):
+            for number in named[(named < 0) | (named >= count)][:1]:
+                raise InputError(f"describe: the model has no {kind} {number}")
 
     def count_setups(self, setups: Ints, total: str = "so_far", priority: int = 1) -> None:
         """Add the columns ``setups`` and their running ``total``, which are worth branching on.

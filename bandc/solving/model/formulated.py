@@ -84,9 +84,10 @@ class Formulated:
         if self._formulation.heuristic is not None and request.options.heuristics is not False:
             guides.append(self._heuristic)
         hidden_rows = builder.restricted or any(each.required for each in self.attached)
-        unlisted = self._formulation.defaults is None
-        if unlisted and request.options.heuristics is not False and not hidden_rows:
-            guides += filter(None, [annealing(self.model, run.clock, request.options.seed)])
+        if self._formulation.defaults is None:
+            run.fields["structure"] = self.model.description.summary()
+            if request.options.heuristics is not False and not hidden_rows:
+                guides += filter(None, [annealing(self.model, run.clock, request.options.seed)])
         return Prepared(
             model=builder.mip,
             matrix=self._matrix,

@@ -14,8 +14,8 @@ from bandc.structure.reading.setups import Setups
 from bandc.structure.terms import Terms, firsts, spans
 from separators.arrays import Bools, Floats, Ints
 
-_MOST_LINKS = 4
-"""A balance has a stock and a backlog at each end. A row with more of them adds things up."""
+_MOST_LINKS = 6
+"""A balance shares its stocks and backlogs, and little else. A row with more adds things up."""
 _MOST_CELLS = 1_000_000
 """Of all scenarios together. Past that, each chain stays by itself."""
 
@@ -32,14 +32,22 @@ class Forks:
     shared: Bools
     """Per quantity: whether it is such a stock, or the backlog beside one."""
 
+    def without(self, terms: Terms) -> Terms:
+        """Leave those quantities out, and the other rows that hold them, which are no balances."""
+        at_fork = self.shared[terms.column]
+        stray = terms.owner[at_fork & (self.side[terms.owner] == 0)]
+        return terms[~at_fork & ~np.isin(terms.owner, stray)]
+
 
 def find_forks(model: Normal, setups: Setups, terms: Terms) -> Forks:
     """Find the forks among the entries of the rows that may be balances."""
-    rows, lot = len(model.rhs), setups.like_lots[terms.column]
-    lots, links = terms[lot], terms[~lot]
+    rows, links = len(model.rhs), terms[~setups.like_lots[terms.column]]
+    lots = model.terms[setups.like_lots[model.terms.column]]
+    lots = lots[terms.sizes(rows)[lots.owner] > 0]
     links = links[lots.sizes(rows)[links.owner] > 0]
-    links = links[np.bincount(links.column)[links.column] > 2]
+    links = links[np.bincount(links.column)[links.column] > 1]
     links = links[links.sizes(rows)[links.owner] <= _MOST_LINKS]
+    links = links[np.bincount(links.column)[links.column] > 2]
     side = np.zeros(rows)
     if len(links):
         side = signs(Balances.of_rows(lots, model.rhs), setups, model.count)

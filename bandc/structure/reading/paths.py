@@ -25,8 +25,9 @@ def find_paths(model: Normal, setups: Setups, clock: Clock) -> Balances:
     """Return the paths of two or more rows, with production positive and time running forward."""
     terms = _candidates(model, setups)
     forks = find_forks(model, setups, terms)
-    links = _links(model, setups, _best_two(model, setups, terms[~forks.shared[terms.column]]))
+    links = _links(model, setups, _best_two(model, setups, forks.without(terms)))
     row, path, factor = _walk(links, np.flatnonzero(forks.side), clock)
+    factor *= np.sign(factor[firsts(path, model.rank[row])])[path]
     chains = Balances.of_paths(model, row, path, factor)
     clock.check()
     vote = np.sign(np.bincount(path, forks.side[row] * np.sign(factor)))
@@ -77,9 +78,11 @@ def _links(model: Normal, setups: Setups, terms: Terms) -> tuple[list, ...]:
     here, there = terms[second - 1], terms[second]
     lot, rows = setups.like_lots[here.column], len(model.rhs)
     _, pair = np.unique(here.owner * rows + there.owner, return_inverse=True)
-    both_ways = (np.bincount(pair, here.weight > 0) > 0) & (np.bincount(pair, here.weight < 0) > 0)
-    price = np.abs(model.cost[here.column] / here.weight)
-    chosen = firsts(pair, lot, price, np.abs(here.weight * there.weight))
+    sides = (way * each.weight > 0 for each in (here, there) for way in (1, -1))
+    both_ways = np.min([np.bincount(pair, side) for side in sides], axis=0) > 0
+    size = np.sqrt(np.abs(here.weight * there.weight))
+    price = np.abs(model.cost[here.column]) / size
+    chosen = firsts(pair, lot, price, size, here.weight * there.weight)
     here, there, lot, price = here[chosen], there[chosen], lot[chosen], price[chosen]
     fits = (here + there).sizes(rows) <= 2
     fits &= model.per_row(setups.like_lots[model.terms.column]) > 1
