@@ -14,8 +14,7 @@ from bandc.structure.reading.setups import Setups
 from bandc.structure.terms import Terms, firsts, spans
 from separators.arrays import Bools, Floats, Ints
 
-_MOST_LINKS = 6
-"""A balance shares its stocks and backlogs, and little else. A row with more adds things up."""
+_MOST_LINKS = 4
 _MOST_CELLS = 1_000_000
 """Of all scenarios together. Past that, each chain stays by itself."""
 
@@ -43,10 +42,8 @@ def find_forks(model: Normal, setups: Setups, terms: Terms) -> Forks:
     """Find the forks among the entries of the rows that may be balances."""
     rows, links = len(model.rhs), terms[~setups.like_lots[terms.column]]
     lots = model.terms[setups.like_lots[model.terms.column]]
-    lots = lots[terms.sizes(rows)[lots.owner] > 0]
+    lots = lots[((links.sizes(rows) > 0) & ~_adds_up(model, links))[lots.owner]]
     links = links[lots.sizes(rows)[links.owner] > 0]
-    links = links[np.bincount(links.column)[links.column] > 1]
-    links = links[links.sizes(rows)[links.owner] <= _MOST_LINKS]
     links = links[np.bincount(links.column)[links.column] > 2]
     side = np.zeros(rows)
     if len(links):
@@ -61,6 +58,17 @@ def find_forks(model: Normal, setups: Setups, terms: Terms) -> Forks:
     at_fork = np.isin(np.arange(rows), [into.owner, source[into.column]])
     shared = np.bincount(links.column, at_fork[links.owner], model.count) > 2
     return Forks(source[into.column], into.owner, into.column, side * at_fork, shared)
+
+
+def _adds_up(model: Normal, links: Terms) -> Bools:
+    """Per row: whether it prices stocks, as a row that defines the objective does.
+
+    A balance has a stock and a backlog at each end. Such a row has more, or holds setups.
+    """
+    rows, terms = len(model.rhs), model.terms
+    shared = links[np.bincount(links.column)[links.column] > 1]
+    setups = model.per_row(model.binary[terms.column])
+    return (shared.sizes(rows) > _MOST_LINKS) | (setups > 1)
 
 
 def scenarios(model: Normal, chains: Balances, forks: Forks) -> Balances:
