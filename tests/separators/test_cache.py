@@ -13,7 +13,6 @@ import separators
 from bandc import examples
 from bandc.solving.request import separators_of
 from bandc.structure import GENERAL
-from separators._compiler import jit
 
 pytestmark = pytest.mark.slow
 
@@ -98,14 +97,15 @@ def test_a_first_small_solve_compiles_nothing_and_takes_the_same_steps(tmp_path)
 
 
 @pytest.mark.parametrize("name", ["bottles", "bakery", "cables", "paints"])
-def test_light_kernels_give_the_same_bits_as_plain_python(name, monkeypatch):
+def test_light_kernels_give_the_same_bits_as_plain_python(name):
     instance = bandc.read(examples.path(name))
     every = list({**separators_of(instance), **GENERAL})
-
-    def rounds():
-        result = bandc.solve(instance, separators=every, heuristics=False, node_limit=0)
-        return [(each.bound, each.cuts) for each in result.rounds]
-
-    compiled = rounds()
-    monkeypatch.setattr(jit._LightKernel, "__call__", lambda self, *given: self._interpret(given))
-    assert rounds() == compiled != []
+    compiled = bandc.solve(instance, separators=every, heuristics=False, node_limit=0)
+    options = f"--separators {','.join(every)} --no-heuristics --node-limit 0 --json"
+    command = [sys.executable, "-m", "bandc", "solve", "--example", name, *options.split()]
+    done = subprocess.run(
+        command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, timeout=300
+    )
+    plain = bandc.Result.from_dict(json.loads(done.stdout))
+    rounds = [[(each.bound, each.cuts) for each in result.rounds] for result in (plain, compiled)]
+    assert rounds[0] == rounds[1] != []
