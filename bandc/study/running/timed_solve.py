@@ -25,8 +25,8 @@ from bandc.study.running.warm_up import warm_up
 from separators._compiler.jit import compilers
 
 _PACKAGES = (
+    *("bandc.engine", "bandc.modelling", "bandc.problems", "bandc.solving", "bandc.structure"),
     "separators",
-    *(f"bandc.{name}" for name in ("engine", "modelling", "problems", "solving", "structure")),
 )
 _ATTEMPTS = 4
 _NEGLIGIBLE = 0.02
