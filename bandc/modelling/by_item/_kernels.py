@@ -74,9 +74,8 @@ def progress(periods: int, sources: int) -> Progress:
         since, lot = np.zeros(size, np.int64), np.zeros(size, np.int64)
         return Entries(np.zeros(size), np.zeros(size), since, lot)
 
-    return Progress(
-        room(periods * sources), room(periods), room(periods), np.zeros(1, _POSITION)[0]
-    )
+    start = np.zeros(1, _POSITION)[0]
+    return Progress(room(periods * sources), room(periods), room(periods), start)
 
 
 @light_kernel

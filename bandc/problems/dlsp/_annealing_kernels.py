@@ -34,7 +34,8 @@ class Sequence(NamedTuple):
     """1 if the machine passes through idleness just before the unit."""
 
 
-DRAW = np.dtype([(name, np.float64) for name in ("unit", "kind", "distance", "rest", "chance")])
+CHOICES = ("unit", "kind", "distance", "rest", "chance")
+DRAW = np.dtype([(name, np.float64) for name in CHOICES])
 """The uniform random numbers of a move. The last one decides whether it is accepted."""
 
 

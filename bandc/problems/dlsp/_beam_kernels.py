@@ -63,7 +63,6 @@ FOUND = np.dtype(
         ("cost", np.float64),
         ("estimate", np.float64),
     ],
-    align=True,
 )
 """A state of the period before."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from bandc._settings import Count
 from bandc.modelling.cooling import geometric_cooling
 from bandc.modelling.problem import Context, MethodFailedError
-from bandc.problems.dlsp._annealing_kernels import DRAW, Data, Sequence, try_moves
+from bandc.problems.dlsp._annealing_kernels import CHOICES, DRAW, Data, Sequence, try_moves
 from bandc.problems.dlsp.greedy import offer_greedy_plans
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
@@ -51,7 +51,7 @@ def offer_annealed_plans(instance: DLSP, normal: Normal, context: Context, moves
     for temperature, share in temperatures:
         # Lacking time is cheap at first, which lets lots pass each other in a tight schedule.
         penalty = typical * (1 + share * (100.0 if best == math.inf else 10.0))
-        draws = rng.random((moves // rounds + 1) * len(DRAW)).view(DRAW)
+        draws = rng.random((moves // rounds + 1) * len(CHOICES)).view(DRAW)
         before, best = best, try_moves(data, sequence, draws, temperature, penalty, best, lots)
         if best < before:
             context.offer(to_plan(instance, normal, with_idleness(normal, lots)))

@@ -110,7 +110,8 @@ class _Stepper:
         entries = 2 * len(layer.node)
         table = np.full(2 ** entries.bit_length(), -1, np.int32)
         slots = np.empty((entries, self._network.normal.items), np.int16)
-        groups = Groups(slots, *np.empty((2, entries), np.int32), np.empty(entries))
+        head, link = np.empty((2, entries), np.int32)
+        groups = Groups(slots, head, link, np.empty(entries))
         return groups._replace(slots=slots[: take_back(layer, period, table, self._salt, groups)])
 
     def _keep_best(self, count: int) -> tuple[int, float]:

@@ -22,7 +22,7 @@ class Offers:
     seed = 1
 
     def __init__(self, instance):
-        self.instance, self.verdicts = instance, []
+        self.instance, self.verdicts, self.clock = instance, [], Clock()
 
     def offer(self, plan):
         self.verdicts.append(bandc.check(self.instance, plan))
@@ -43,6 +43,13 @@ def test_every_plan_of_late_lots_is_valid():
     verdicts = [v for each in drawn if len(groups(each)) for v in walked(each, 600)]
     assert len(verdicts) > 30
     assert [verdict.violations for verdict in verdicts if not verdict.valid] == []
+
+
+def test_a_walk_whose_share_of_the_time_is_up_does_not_end_the_solve():
+    instance = plant(1)
+    offers, first = Offers(instance), np.ones((len(groups(instance)), len(instance.periods)), bool)
+    late_lots.walk(instance, offers, first, 1e12, Clock(0, offers.clock))
+    assert (offers.verdicts, offers.clock.hurried) == ([], 1)
 
 
 @pytest.mark.parametrize("seed", range(3))
