@@ -55,25 +55,37 @@ def cheapest(instance):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_neither_pruning_nor_pausing_changes_the_optimum(seed):
-    """Eight copies start as plain Python and end compiled. A thousand take several pauses."""
+    """A thousand copies take several pauses."""
     instance = drawn(seed)
     result = bandc.solve(instance, method="wagner-whitin")
     assert [result.objective, result.bound, cheapest(instance)] == [optimum(instance)] * 3
     alone = uncapacitated(instance, Clock())[0]
-    for copies in (8, 1000):
-        found, cost = uncapacitated(drawn(seed, copies), Clock())
-        assert cost == copies * result.objective
-        assert np.array_equal(found, np.tile(alone, (copies, 1)))
+    found, cost = uncapacitated(drawn(seed, 1000), Clock())
+    assert cost == 1000 * result.objective
+    assert np.array_equal(found, np.tile(alone, (1000, 1)))
 
 
-def test_a_small_instance_has_its_first_plan_without_numba():
-    code = """
-import sys, bandc
-instance = bandc.generate("trigeiro", items=10, periods=20).replace(capacity=None)
-print(bandc.solve(instance, method="wagner-whitin").status, "numba" in sys.modules)
+FIRST_SOLVE = """
+import sys, numpy, bandc
+demand = numpy.ones(({items}, {periods}))
+instance = bandc.instance("clsp", demand=demand, holding_cost=1, setup_cost={setup})
+result = bandc.solve(instance, method="wagner-whitin", time_limit={limit})
+print(result.objective, "numba" in sys.modules)
 """
+
+
+@pytest.mark.parametrize(
+    ("items", "periods", "setup", "limit", "printed"),
+    [
+        (10, 20, 2, None, "300.0 False"),
+        (100, 50, 2, 600, "7500.0 False"),
+        (1, 400, 1e5, None, "179800.0 True"),  # One long lot: compiled code takes over halfway.
+    ],
+)
+def test_a_first_plan_waits_for_numba_only_if_that_pays(items, periods, setup, limit, printed):
+    code = FIRST_SOLVE.format(items=items, periods=periods, setup=setup, limit=limit)
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True, text=True)
-    assert done.stdout.split() == ["optimal", "False"]
+    assert done.stdout.strip() == printed
 
 
 def test_of_equally_cheap_lots_the_earliest_is_made():

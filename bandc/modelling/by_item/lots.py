@@ -1,6 +1,8 @@
 """Each item's cheapest lots when nothing limits them (Wagner and Whitin 1958; Zangwill 1969)."""
 
 import inspect
+import math
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -9,14 +11,18 @@ from bandc.engine.clock import Clock
 from bandc.modelling.by_item._kernels import Costs, cheapest_lots, progress
 from bandc.modelling.instance import Instance
 from bandc.modelling.stock import unavoidable_holding_cost
+from separators._compiler.loading import loading
 from separators.arrays import Floats
 from separators.deadline import check_deadline
 
 _BETWEEN_PAUSES = 100_000
 """The entries that it visits between two looks at the clock: few enough for plain Python."""
-_FEW_CELLS, _FEW_ENTRIES = 1000, 5000
-"""Plain Python solves so many items times periods in about a hundredth of a second, unless long
-lots make it visit more than so many entries."""
+_USUAL_ENTRIES = 5
+"""For each item and period."""
+_SLICE = 5000
+"""The entries that plain Python visits in about a hundredth of a second."""
+_IMPORT_SLICES = 40
+"""So many take about as long as importing Numba."""
 
 
 class Items:
@@ -45,28 +51,33 @@ class Items:
         ``setup`` and ``unit`` are the costs of a lot, item x period x source, and not negative. A
         source is one way to make the item, such as a machine. An infinite setup cost closes it.
         """
-        return self._run(setup, unit, weight, check_deadline, interpreted=False)
+        return self._run(setup, unit, weight, check_deadline, slices=0)
 
     def cheapest_once(self, setup: Floats, unit: Floats, clock: Clock) -> tuple[float, Floats]:
-        """The same for a first plan, which a small instance has before Numba is even imported."""
-        return self._run(setup, unit, 1.0, clock.check, interpreted=setup.size <= _FEW_CELLS)
+        """The same for a first plan, which should not have to wait for Numba.
+
+        Until that is imported, plain Python has a try: a brief one, or under a time limit one for
+        as long as the import would take.
+        """
+        slices = _IMPORT_SLICES if clock.remaining < math.inf else 1
+        worthwhile = "numba" not in sys.modules and _USUAL_ENTRIES * setup.size <= slices * _SLICE
+        return self._run(setup, unit, 1.0, clock.check, slices if worthwhile else 0)
 
     def _run(
-        self,
-        setup: Floats,
-        unit: Floats,
-        weight: float,
-        check: Callable[[], None],
-        interpreted: bool,
+        self, setup: Floats, unit: Floats, weight: float, check: Callable[[], None], slices: int
     ) -> tuple[float, Floats]:
+        """Take the first ``slices`` of the work as plain Python, which counts as loading."""
         given = setup, unit, weight * self._holding, weight * self._backlog + self._forbidden
         lots, state = np.zeros(setup.shape), progress(*setup.shape[1:])
         costs = Costs(*(np.array(each, np.float64, order="C") for each in given))
-        arguments = self._demand, costs, lots, state
-        done = interpreted and inspect.unwrap(cheapest_lots)(*arguments, _FEW_ENTRIES)
+        arguments, done = (self._demand, costs, lots, state), False
         while not done:
             check()
-            done = cheapest_lots(*arguments, _BETWEEN_PAUSES)
+            if (slices := slices - 1) >= 0:
+                with loading():
+                    done = inspect.unwrap(cheapest_lots)(*arguments, _SLICE)
+            else:
+                done = cheapest_lots(*arguments, _BETWEEN_PAUSES)
         return float(state.at["total"]) + weight * self._constant, lots
 
 
