@@ -49,13 +49,13 @@ class Rows:
 
     @staticmethod
     def of(rows: Iterable[Row]) -> "Rows":
-        listed = list(rows)
+        columns, weights, lower, upper = list(zip(*rows, strict=True)) or [()] * 4
         return Rows(
-            np.cumsum([0, *(len(row[0]) for row in listed)]),
-            np.array([column for row in listed for column in row[0]], np.int64),
-            np.array([weight for row in listed for weight in row[1]], float),
-            np.array([row[2] for row in listed], float),
-            np.array([row[3] for row in listed], float),
+            np.cumsum([0, *map(len, columns)]),
+            np.array([column for row in columns for column in row], np.int64),
+            np.array([weight for row in weights for weight in row], float),
+            np.array(lower, float),
+            np.array(upper, float),
         )
 
     def __len__(self) -> int:

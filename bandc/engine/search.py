@@ -42,7 +42,7 @@ class Search(Scope):
         self.original = model
         self.trace = separation.trace = Recorder(pool, clock) if controls.trace else None
         self._matched: Candidate | None = None
-        """The best solution when that point was found."""
+        """The best solution when ``x`` was found."""
         self.lp_bound: float | None = None
         self.root_bound: float | None = None
         self.engine_root_bound: float | None = None

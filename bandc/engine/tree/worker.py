@@ -83,9 +83,9 @@ class Worker:
         node.tighten(self.domain.lower, self.domain.upper)
         self.lp.restore(node.basis or self.top)
 
-    def solve_lp(self, exact: bool = False) -> Solution:
+    def solve_lp(self) -> Solution:
         domain = self.domain
-        self.solution = self.lp.solve(domain.lower, domain.upper, self.search.threshold, exact)
+        self.solution = self.lp.solve(domain.lower, domain.upper, self.search.threshold)
         self._other_work += _SOLVE_WORK
         return self.solution
 
@@ -141,11 +141,6 @@ class Worker:
             raise InputError(f"the branching rule returned {column!r}, which is not a candidate")
         return Choice(int(column), 0.0, 0.0)
 
-    def _reliability(self) -> int:
-        if self.reliability is not None:
-            return self.reliability
-        return _RELIABLE if self._probing < _PROBING_SHARE * self.nodes_work else 1
-
     def solve_strictly(self) -> Solution:
         """Solve the node with the tolerance of plans, and without the cuts that only tighten."""
         search, domain = self.search, self.domain
@@ -161,3 +156,8 @@ class Worker:
             if not len(cuts):
                 return solution
             lp.add(cuts)
+
+    def _reliability(self) -> int:
+        if self.reliability is not None:
+            return self.reliability
+        return _RELIABLE if self._probing < _PROBING_SHARE * self.nodes_work else 1
