@@ -50,3 +50,13 @@ def test_fixed_columns_and_rows_that_bounds_can_say_are_left_out():
     reduction = reduced(matrix, np.array([1.0, 0, 0]), np.array([1.0, 9, 9]))
     assert (reduction.columns.kept.tolist(), reduction.rows.tolist()) == ([1, 2], [2])
     assert (reduction.matrix.upper.tolist(), reduction.matrix.rows.lower.tolist()) == ([2, 9], [3])
+
+
+def test_a_column_that_is_fixed_above_zero_still_holds_its_gate_open():
+    gates = Gates(np.array([1]), np.array([0]), np.array([0]), False)
+    bounds, whole = (np.zeros(3), np.ones(3)), np.ones(3, bool)
+    matrix = Matrix(np.ones(3), 0.0, *bounds, whole, Rows.of([]), gates=gates)
+    reduction = reduced(matrix, np.array([0.0, 1, 0]), np.ones(3))
+    small = reduction.matrix
+    left = [reduction.columns.up(x).tolist() for x in points(small, small.lower, small.upper)]
+    assert left == [[1, 1, 0], [1, 1, 1]]

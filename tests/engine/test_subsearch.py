@@ -70,8 +70,19 @@ def test_separators_see_the_callers_columns_and_no_lp():
         assert (len(x), x[HELD].any(), has_lp, upper.all()) == (14, False, False, True)
 
 
+def test_a_required_cut_comes_down_once_with_the_fixed_columns_in_its_side():
+    attached = [Attached(Watcher(), None, required=True)]
+    search = worker_at_root(knapsack(0, items=14)[0], attached).search
+    last = np.arange(14) == 13
+    inner = SubSearch(search, reduced(search.matrix, last * 1.0, search.matrix.upper), 0.0)
+    first, again = (inner.separation.enforce(np.ones(13)) for _ in range(2))
+    cut = inner.pool.rows.take(first)
+    assert (inner.separation.required, again.tolist()) == (attached, first.tolist())
+    assert (cut.index.tolist(), cut.value.tolist(), cut.lower.tolist()) == ([12], [-1], [0])
+
+
 @pytest.mark.parametrize("seed", [1, 3, 6])
-def test_required_rows_come_down(seed):
+def test_it_finds_the_optimum_under_required_rows(seed):
     model, separator, optimum = hidden_rows(seed, 20)
     attached = [Attached(separator, None, required=True, foreign=True)]
     first = worker_at_root(model, attached)
