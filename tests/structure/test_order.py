@@ -49,3 +49,19 @@ def test_each_form_alone_and_with_others(form):
 def test_scenario_trees(forms):
     random = np.random.default_rng(0)
     assert assert_one_reading(trees.draw(random, trees.UNEVEN, forms, items=2).draft, random)
+
+
+def test_a_lot_that_several_components_go_into_joins_no_two_items():
+    """The last period of such a component has as few neighbours as a stock with a fixed charge."""
+    random, draft, lots = np.random.default_rng(0), Draft(), []
+    for item, parent in enumerate([None, 0, 1, 1, 1, 1, 1]):
+        lots.append([draft.add() for _ in range(4)])
+        stock = None
+        for t, lot in enumerate(lots[item]):
+            terms = [(stock, 1), (lot, 1), (None if parent is None else lots[parent][t], -1)]
+            stock, due = draft.add(random.uniform(1, 2)), random.uniform(1, 9) * (parent is None)
+            draft.row([*terms, (stock, -1)], due, due)
+            draft.row([(lot, 1), (draft.add(9, 0, 1, True), -50)], upper=0)
+    for _ in range(5):
+        found = describe(draft.matrix(random), Clock())
+        assert np.bincount(found.items.item).tolist() == [4] * 7

@@ -25,7 +25,7 @@ def find_paths(model: Normal, setups: Setups, clock: Clock) -> Balances:
     """Return the paths of two or more rows, with production positive and time running forward."""
     terms = _candidates(model, setups)
     forks = find_forks(model, setups, terms)
-    links = _links(model, setups, _best_two(model, setups, forks.without(terms)))
+    links = _links(model, setups, *_best_two(model, setups, forks.without(terms)))
     row, path, factor = _walk(links, np.flatnonzero(forks.side), clock)
     factor *= np.sign(factor[firsts(path, model.rank[row])])[path]
     chains = Balances.of_paths(model, row, path, factor)
@@ -48,8 +48,8 @@ def _candidates(model: Normal, setups: Setups) -> Terms:
     return terms[(model.equation | covering)[terms.owner] & ~binary]
 
 
-def _best_two(model: Normal, setups: Setups, terms: Terms) -> Terms:
-    """Keep at most two entries for each quantity.
+def _best_two(model: Normal, setups: Setups, terms: Terms) -> tuple[Terms, Bools]:
+    """Keep at most two entries for each quantity, and mark the rows of a lot that had more.
 
     A stock also stands in rows that limit storage or add up costs. Its balances are the rows that
     are equations, hold a lot and are short, in that order.
@@ -64,14 +64,16 @@ def _best_two(model: Normal, setups: Setups, terms: Terms) -> Terms:
         best[entries[ranks(terms.column[entries]) < 2]] = True
         outranked = terms[kept & ~lot & ~best].sizes(rows) > terms[best & ~lot].sizes(rows)
         kept &= ~outranked[terms.owner]
-    return terms[kept & best]
+    widely_used = np.isin(terms.column, terms.column[kept & lot & ~best])
+    return terms[kept & best], terms[widely_used].sizes(rows) > 0
 
 
-def _links(model: Normal, setups: Setups, terms: Terms) -> tuple[list, ...]:
+def _links(model: Normal, setups: Setups, terms: Terms, crowded: Bools) -> tuple[list, ...]:
     """Pairs of rows that share quantities, the likeliest neighbours in time first.
 
     Returns both rows, the weights of one shared quantity in them, and whether quantities flow
-    both ways. A lot may be a stock with a fixed charge, if both rows have another lot.
+    both ways. A lot may be a stock with a fixed charge, if both rows have another lot and
+    neither has further neighbours.
     """
     terms = terms[np.lexsort((terms.owner, terms.column))]
     second = np.flatnonzero(ranks(terms.column) == 1)
@@ -84,7 +86,7 @@ def _links(model: Normal, setups: Setups, terms: Terms) -> tuple[list, ...]:
     price = np.abs(model.cost[here.column]) / size
     chosen = firsts(pair, lot, price, size, here.weight * there.weight)
     here, there, lot, price = here[chosen], there[chosen], lot[chosen], price[chosen]
-    fits = (here + there).sizes(rows) <= 2
+    fits = ((here + there).sizes(rows) <= 2) & ~crowded
     fits &= model.per_row(setups.like_lots[model.terms.column]) > 1
     usable = ~lot | (fits[here.owner] & fits[there.owner])
     inexact = 2 - model.equation[here.owner].astype(int) - model.equation[there.owner]
