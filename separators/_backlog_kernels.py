@@ -3,13 +3,11 @@
 Each kernel is written for one direction of time; ``backlog.py`` supplies the mirror images.
 """
 
-from typing import Any
-
 import numpy as np
 
 from separators._compiler.jit import inner, light_kernel
+from separators._compiler.rows import Found, Packed, end, new_rows, packed, put
 from separators._lot_sizing_kernels import put_lots, read_lots, totals, value
-from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Floats, Ints
 
 
@@ -70,7 +68,7 @@ def separate_ls(
 
 @inner
 def _put_window(
-    rows: Any, demand: Floats, stock: int, columns: tuple[Ints, Ints, Ints], first: int, last: int
+    rows: Found, demand: Floats, stock: int, columns: tuple[Ints, Ints, Ints], first: int, last: int
 ) -> None:
     backlog, setup, inflow = columns
     due = 0.0

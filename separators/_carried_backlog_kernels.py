@@ -1,12 +1,12 @@
 """Compiled separation for ``carried_backlog.py``, which supplies the mirror images."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from separators._compiler.jit import inner, light_kernel
+from separators._compiler.rows import Found, Packed, end, new_rows, packed, put
 from separators._lot_sizing_kernels import value
-from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Floats, Ints
 
 
@@ -25,7 +25,9 @@ class Places(NamedTuple):
 
 
 @inner
-def _put_window(rows: Any, columns: Places, i: int, weight: Floats, first: int, last: int) -> None:
+def _put_window(
+    rows: Found, columns: Places, i: int, weight: Floats, first: int, last: int
+) -> None:
     """``weight`` is the demand of the periods in the set, and 0 for the others."""
     due = 0.0
     for k in range(last, first - 1, -1):

@@ -4,13 +4,13 @@ In one period, each item has a few *options*, one per last period served. An opt
 time that a setup then brings with it, and the slack by which the point escapes that time.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from separators._compiler.jit import inner, leaf, light_kernel
+from separators._compiler.rows import Found, Packed, end, new_rows, packed, put
 from separators._lot_sizing_kernels import value
-from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import INTEGRALITY
 
@@ -28,6 +28,32 @@ _LEAST_SCALE = 0.05
 """A score is the violation over the cover's excess plus this share of the capacity."""
 _CAUTIONS = (1.5, 100.0)
 """A search starts once for each: the price of slack against the time that an option brings."""
+
+
+class Cells(NamedTuple):
+    """The periods of all items, one item after another."""
+
+    demand: Floats
+    entering: Ints
+    """The stock at the period's start."""
+    backlog: Ints
+    setup: Ints
+    reach: Ints
+    """The most periods of a window that starts here."""
+    startup: Ints
+    """At least 1 if the setup is, and that of the cell before is 0. The setup itself will do."""
+
+
+class Capacities(NamedTuple):
+    """Capacity rows. Row ``k`` has the members ``start[k]:start[k + 1]``, each one cell's lot."""
+
+    start: Ints
+    cell: Ints
+    lot: Ints
+    unit_time: Floats
+    setup_time: Floats
+    capacity: Floats
+    overtime: Ints
 
 
 @leaf
@@ -125,40 +151,43 @@ def _search(
 
 
 @inner
-def _options(x: Floats, cells: Any, cell: int, pace: float, sizes: Floats, slacks: Floats) -> None:
+def _options(
+    x: Floats, cells: Cells, cell: int, pace: float, sizes: Floats, slacks: Floats
+) -> None:
     """Write a lot's options after the first, which is the setup time alone."""
-    demand, entering, backlog, setup, reach, startup = cells
+    demand, setup, startup = cells.demand, cells.setup, cells.startup
     ready = covered = value(x, setup[cell])
-    slack = value(x, entering[cell])
+    slack = value(x, cells.entering[cell])
     for n in range(1, len(sizes)):
         k, sizes[n], slacks[n] = cell + n - 1, sizes[n - 1], np.inf
-        if n <= reach[cell]:
+        if n <= cells.reach[cell]:
             covered += value(x, startup[k] if k > cell + 1 else setup[k]) if k > cell else 0.0
             if pace * demand[k] > 0 and covered - ready < 1 - INTEGRALITY:
-                slack += value(x, backlog[k]) - demand[k] * (1 - covered)
+                slack += value(x, cells.backlog[k]) - demand[k] * (1 - covered)
                 sizes[n], slacks[n] = sizes[n] + pace * demand[k], pace * slack
 
 
 @inner
-def _put_item(rows: Any, cells: Any, cell: int, pace: float, option: int, weight: float) -> float:
+def _put_item(
+    rows: Found, cells: Cells, cell: int, pace: float, option: int, weight: float
+) -> float:
     """Add an option's slack, less the weight on its setup. Return the time of its demand."""
-    demand, entering, backlog, setup, _, startup = cells
-    due = 0.0
+    demand, setup, startup, due = cells.demand, cells.setup, cells.startup, 0.0
     for k in range(cell + option - 1, cell - 1, -1):
         due += pace * demand[k]
         put(rows, startup[k] if k > cell + 1 else setup[k], due if k > cell else 0.0)
-        put(rows, backlog[k], pace if demand[k] > 0 else 0.0)
+        put(rows, cells.backlog[k], pace if demand[k] > 0 else 0.0)
     put(rows, setup[cell], due - weight)
-    put(rows, entering[cell], pace if option > 0 else 0.0)
+    put(rows, cells.entering[cell], pace if option > 0 else 0.0)
     return due
 
 
 @light_kernel
-def separate_covers(x: Floats, cells: Any, capacities: Any) -> Packed:
-    """The arguments are the fields of ``Cells`` and of ``Capacities``."""
+def separate_covers(x: Floats, cells: Cells, capacities: Capacities) -> Packed:
     rows = new_rows()
-    start, member, lot, pace, setup_time, capacity, overtime = capacities
-    setup, reach = cells[3], cells[4]
+    start, member, lot = capacities.start, capacities.cell, capacities.lot
+    pace, setup_time, overtime = capacities.unit_time, capacities.setup_time, capacities.overtime
+    capacity, setup, reach = capacities.capacity, cells.setup, cells.reach
     for row in range(len(capacity)):
         first, items, room = start[row], start[row + 1] - start[row], capacity[row]
         ready, load, fractional, window = np.zeros(items), 0.0, False, 0

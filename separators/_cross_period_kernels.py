@@ -1,13 +1,23 @@
 """Compiled separation of subtour cuts across periods. Node ``t * items + i`` is item i in t."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from separators._compiler.jit import inner, light_kernel
-from separators._rows import Packed, end, new_rows, packed, put
+from separators._compiler.rows import Found, Packed, end, new_rows, packed, put
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import ROUNDING
+
+
+class _Graph(NamedTuple):
+    """The arcs of ``_support`` with the flow that they can still take, and each node's supply."""
+
+    first: Ints
+    following: Ints
+    tail: Ints
+    residual: Floats
+    supply: Floats
 
 
 @light_kernel
@@ -38,7 +48,7 @@ def separate(
             for k in range(t, min(t + window[i, t], periods)):
                 if demand[i, k] <= 0:
                     continue
-                graph = (first, following, tail, residual, supply)
+                graph = _Graph(first, following, tail, residual, supply)
                 reached += _augment(
                     graph, items, i, t, k, 1 - tolerance - reached, sets[k - t], scratch
                 )
@@ -86,10 +96,18 @@ def _support(x: Floats, state: Ints, changeover: Ints) -> tuple[Ints, Ints, Ints
 
 @inner
 def _augment(
-    graph: Any, items: int, item: int, t: int, k: int, enough: float, inside: Bools, scratch: Ints
+    graph: _Graph,
+    items: int,
+    item: int,
+    t: int,
+    k: int,
+    enough: float,
+    inside: Bools,
+    scratch: Ints,
 ) -> float:
     """Send more flow to the item's nodes of ``t..k``. Short of ``enough``, mark the sink side."""
-    first, following, tail, residual, supply = graph
+    first, following, tail = graph.first, graph.following, graph.tail
+    residual, supply = graph.residual, graph.supply
     queue, used = scratch[0], scratch[1]
     low, high, total = t * items, (k + 1) * items, 0.0
     while total < enough:
@@ -129,7 +147,7 @@ def _augment(
 
 @inner
 def _put_inflow(
-    rows: Any,
+    rows: Found,
     inside: Bools,
     state: Ints,
     entered: Ints,

@@ -1,17 +1,15 @@
 """Compiled separation of the discrete Wagner-Whitin inequalities."""
 
-from typing import Any
-
 import numpy as np
 
 from separators._compiler.jit import inner, light_kernel
+from separators._compiler.rows import Found, Packed, end, new_rows, packed, put
 from separators._lot_sizing_kernels import totals, value
-from separators._rows import Packed, end, new_rows, packed, put
 from separators.arrays import Floats, Ints
 
 
 @inner
-def _put_units(rows: Any, due: Ints, stock: Ints, state: Ints, startup: Ints, first: int) -> None:
+def _put_units(rows: Found, due: Ints, stock: Ints, state: Ints, startup: Ints, first: int) -> None:
     """The inequality for the units ``due``, on the stock before period ``first``."""
     if first > 0:
         put(rows, stock[first - 1], 1.0)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from separators._compiler.jit import inner, leaf, light_kernel
+from separators._compiler.rows import Packed, new_rows, packed
 from separators._cover_kernels import LIFTED, lifted, rank_large
 from separators._relaxation import (
     NOISE,
@@ -24,7 +25,6 @@ from separators._relaxation import (
     keep_bounds,
     new_sum,
 )
-from separators._rows import Packed, new_rows, packed
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import INTEGRALITY
 
@@ -35,6 +35,13 @@ _LEAST_EXCESS = 1e-6
 _MOVES = 20
 """The most arcs that one pass of the search tries to move in or out of the cover."""
 _PASSES = 3
+
+
+class Switches(NamedTuple):
+    """Per column ``x``: the binary ``column`` and the ``size`` of a row ``x <= size * binary``."""
+
+    column: Ints
+    size: Floats
 
 
 class Arcs(NamedTuple):
@@ -55,7 +62,7 @@ class Arcs(NamedTuple):
 
 
 @inner
-def _switches(lp: Relaxation) -> tuple[Ints, Floats]:
+def _switches(lp: Relaxation) -> Switches:
     """Per column: the binary of its tightest row ``column - lower <= size * binary``; the size."""
     columns = len(lp.unit)
     switch, size = np.full(columns, -1), np.full(columns, np.inf)
@@ -71,7 +78,7 @@ def _switches(lp: Relaxation) -> tuple[Ints, Floats]:
             tighter = switch[j] < 0 or limit * _open(lp, y) < size[j] * _open(lp, switch[j])
             if (side - other * lp.lower[y]) / own <= lp.lower[j] and tighter:
                 switch[j], size[j] = y, limit
-    return switch, size
+    return Switches(switch, size)
 
 
 @leaf
@@ -81,7 +88,7 @@ def _open(lp: Relaxation, y: int) -> float:
 
 @leaf
 def _read(
-    row: Sum, lp: Relaxation, rhs: float, switches: tuple[Ints, Floats], arcs: Arcs
+    row: Sum, lp: Relaxation, rhs: float, switches: Switches, arcs: Arcs
 ) -> tuple[int, float]:
     """Write the arcs of ``row <= rhs``. Return their number (0 if of no use) and the rhs."""
     count, fractional, gross = 0, False, abs(rhs)
@@ -91,7 +98,7 @@ def _read(
             weight = row.weight[j]
             if weight == 0.0 or is_binary(lp, j) != binaries:
                 continue
-            y, size = (j, 1.0) if binaries else (switches[0][j], switches[1][j])
+            y, size = (j, 1.0) if binaries else (switches.column[j], switches.size[j])
             down = y < 0 and lp.upper[j] - lp.point[j] < lp.point[j] - lp.lower[j]
             origin = lp.upper[j] if down else lp.lower[j]
             if abs(origin) == np.inf:

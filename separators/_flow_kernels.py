@@ -3,7 +3,7 @@
 import numpy as np
 
 from separators._compiler.jit import inner, light_kernel
-from separators._rows import Packed, end, new_rows, packed, put
+from separators._compiler.rows import Packed, end, new_rows, packed, put
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import ROUNDING
 

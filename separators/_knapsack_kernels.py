@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from separators._compiler.jit import leaf, light_kernel
+from separators._compiler.rows import Packed, new_rows, packed
 from separators._relaxation import Relaxation, Sum, add, clear, is_binary, keep, new_sum
-from separators._rows import Packed, new_rows, packed
 from separators.arrays import Floats, Ints
 from separators.tolerances import INTEGRALITY, SEPARATION
 

@@ -1,12 +1,22 @@
 """Compiled separation of the (l,S) and Wagner-Whitin inequalities."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from separators._compiler.jit import inner, light_kernel
-from separators._rows import Packed, end, new_rows, packed, put
+from separators._compiler.rows import Found, Packed, end, new_rows, packed, put
 from separators.arrays import Floats, Ints
+
+
+class _Item(NamedTuple):
+    """An item's columns by period, and the values of its lots and of their setups."""
+
+    lot: Ints
+    stock: Ints
+    setup: Ints
+    made: Floats
+    ready: Floats
 
 
 @inner
@@ -38,7 +48,7 @@ def read_lots(x: Floats, lot: Ints, setup: Ints, made: Floats, ready: Floats) ->
 
 @inner
 def put_lots(
-    rows: Any, lot: Ints, setup: Ints, made: Floats, ready: Floats, due: float, tolerance: float
+    rows: Found, lot: Ints, setup: Ints, made: Floats, ready: Floats, due: float, tolerance: float
 ) -> None:
     """Add ``due * setup - lot`` for those lots of one period for which it is negative."""
     for m in range(len(lot)):
@@ -50,19 +60,19 @@ def put_lots(
 
 @inner
 def _put_from_first(
-    rows: Any, demand: Floats, columns: Any, point: Any, span: tuple[int, int], tolerance: float
+    rows: Found, demand: Floats, item: _Item, first: int, last: int, tolerance: float
 ) -> None:
     """The cut with the balances of its span added: on the stock before, and the lots outside S."""
-    (lot, stock, setup), (made, ready), due = columns, point, 0.0
-    for t in range(span[1], span[0] - 1, -1):
+    lot, due = item.lot, 0.0
+    for t in range(last, first - 1, -1):
         due += demand[t]
         for m in range(lot.shape[1]):
-            if made[t, m] - due * ready[t, m] > tolerance * due:
-                for column in setup[t, m]:
+            if item.made[t, m] - due * item.ready[t, m] > tolerance * due:
+                for column in item.setup[t, m]:
                     put(rows, column, due)
             else:
                 put(rows, lot[t, m], 1.0)
-    put(rows, stock[span[0] - 1] if span[0] else -1, 1.0)
+    put(rows, item.stock[first - 1] if first else -1, 1.0)
     end(rows, due)
 
 
@@ -94,8 +104,8 @@ def separate_ls(
             if violation <= tolerance * size or size == 0.0:
                 continue
             if balanced and (last - first + 1) * lots <= 2 * members:
-                columns = (lot[i], stock[i], setup[i])
-                _put_from_first(rows, demand[i], columns, (made, ready), (first, last), tolerance)
+                item = _Item(lot[i], stock[i], setup[i], made, ready)
+                _put_from_first(rows, demand[i], item, first, last, tolerance)
                 continue
             put(rows, stock[i, last], 1.0)
             due = 0.0
@@ -108,7 +118,7 @@ def separate_ls(
 
 @inner
 def _put_window(
-    rows: Any, demand: Floats, stock: Ints, state: Ints, startup: Ints, first: int, last: int
+    rows: Found, demand: Floats, stock: Ints, state: Ints, startup: Ints, first: int, last: int
 ) -> None:
     due = 0.0
     for k in range(last, first - 1, -1):

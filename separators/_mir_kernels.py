@@ -1,11 +1,12 @@
 """Compiled mixed-integer rounding of sums of rows, and the search for sums worth rounding."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from separators._compiler.jit import inner, leaf, light_kernel
+from separators._compiler.rows import Found, Packed, new_rows, packed
 from separators._relaxation import (
     NOISE,
     TIGHT,
@@ -20,7 +21,6 @@ from separators._relaxation import (
     longest,
     new_sum,
 )
-from separators._rows import Packed, new_rows, packed
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import INTEGRALITY, ROUNDING
 
@@ -289,23 +289,43 @@ def _write(
     return rhs
 
 
+class _Tools(NamedTuple):
+    """What every rounding of one call works with."""
+
+    bounds: Bounds
+    base: Sum
+    cut: Sum
+    knapsack: Knapsack
+    tried: Floats
+
+
+class _Removers(NamedTuple):
+    """Column ``j`` has the entries ``start[j]:start[j + 1]`` of ``row`` and ``value``."""
+
+    start: Ints
+    row: Ints
+    value: Floats
+    distance: Floats
+
+
 @inner
-def _tools(lp: Relaxation) -> tuple[Bounds, Sum, Sum, Knapsack, Floats]:
+def _tools(lp: Relaxation) -> _Tools:
     size = len(lp.point)
     vectors = (np.zeros(size), np.zeros(size), np.zeros(size))
     knapsack = Knapsack(np.zeros(size, np.int64), *vectors, np.zeros(size, np.bool_), np.zeros(4))
-    return _variable_bounds(lp), new_sum(lp), new_sum(lp), knapsack, np.zeros(_DIVISORS)
+    return _Tools(_variable_bounds(lp), new_sum(lp), new_sum(lp), knapsack, np.zeros(_DIVISORS))
 
 
 @inner
 def _round(
-    found: Any, total: Sum, side: tuple[float, float], lp: Relaxation, tools: Any, rival: float
+    found: Found, total: Sum, side: tuple[float, float], lp: Relaxation, tools: _Tools, rival: float
 ) -> float:
     """Round ``sign * total <= 0``. The rival and the result are those of ``keep``."""
-    (sign, demand), (bounds, base, cut, knapsack, tried) = side, tools
+    sign, demand = side
+    bounds, base, cut, knapsack = tools.bounds, tools.base, tools.cut, tools.knapsack
     _substitute(total, sign, demand, lp, bounds, base)
     usable = _read(base, lp, bounds.whole, demand > 0, knapsack)
-    divisor = _best_divisor(knapsack, tried) if usable else 0.0
+    divisor = _best_divisor(knapsack, tools.tried) if usable else 0.0
     if divisor == 0.0:
         return rival
     return keep(found, cut, lp, _write(base, lp, bounds.whole, knapsack, divisor, cut), rival)
@@ -316,7 +336,7 @@ def round_sums(lp: Relaxation, multipliers: Floats) -> Packed:
     """Round the sum of the rows by each row of ``multipliers``."""
     found, total, tools = new_rows(), new_sum(lp), _tools(lp)
     for j in range(len(lp.unit)):
-        tools[0].whole[j] = lp.integer[j]
+        tools.bounds.whole[j] = lp.integer[j]
     for weights in multipliers:
         largest = 0.0
         for weight in weights:
@@ -335,7 +355,7 @@ def round_sums(lp: Relaxation, multipliers: Floats) -> Packed:
 
 
 @inner
-def _removers(lp: Relaxation, bounds: Bounds) -> tuple[Ints, Ints, Floats, Floats]:
+def _removers(lp: Relaxation, bounds: Bounds) -> _Removers:
     """Per continuous column between its bounds: the rows that can remove it, and its distance."""
     columns = len(lp.unit)
     distance, start = np.zeros(columns), np.zeros(columns + 2, np.int64)
@@ -355,18 +375,18 @@ def _removers(lp: Relaxation, bounds: Bounds) -> tuple[Ints, Ints, Floats, Float
             if distance[j] > 0:
                 row[start[j + 1]], value[start[j + 1]] = k, lp.value[e]
                 start[j + 1] += 1
-    return start, row, value, distance
+    return _Removers(start, row, value, distance)
 
 
 @leaf
 def _next_row(
-    total: Sum, supply: float, lp: Relaxation, removers: Any, liking: Floats
+    total: Sum, supply: float, lp: Relaxation, removers: _Removers, liking: Floats
 ) -> tuple[int, float]:
     """The row that best removes a continuous column far from its bounds, and its factor.
 
     A column whose weight has the sign of ``supply`` stays, as rounding drops it at no loss.
     """
-    start, rows, value, distance = removers
+    start, rows, value, distance = removers.start, removers.row, removers.value, removers.distance
     columns, most, best, factor = len(lp.unit), 0.0, -1, 0.0
     for m in range(total.members[-1]):
         j = total.members[m]
@@ -389,7 +409,7 @@ def separate_mir(lp: Relaxation, depth: int) -> Packed:
     From an equation, also the best along the equations that supply it, in either direction.
     """
     found, total, tools = new_rows(), new_sum(lp), _tools(lp)
-    removers, rows, columns = _removers(lp, tools[0]), len(lp.row_scale), len(lp.unit)
+    removers, rows, columns = _removers(lp, tools.bounds), len(lp.row_scale), len(lp.unit)
     liking, equations = np.empty(rows), np.zeros(rows)
     for k in range(rows):
         shortness = 1.0 / (1.0 + _PER_ENTRY * (lp.start[k + 1] - lp.start[k]))

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from separators._compiler.jit import inner, leaf, light_kernel
-from separators._rows import end, put, take_back
+from separators._compiler.rows import Found, end, put, take_back
 from separators._selection import merit
 from separators.arrays import Bools, Floats, Ints
+from separators.node import LpRows
 from separators.tolerances import INTEGRALITY, ROUNDING
 
 NOISE = 1e-2 * ROUNDING
@@ -50,6 +51,15 @@ class Relaxation(NamedTuple):
     unit: Floats
     row_scale: Floats
     """What each row was divided by."""
+
+
+class Columns(NamedTuple):
+    """What is known of a model's columns, in its own units."""
+
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    unit: Floats
 
 
 class Sum(NamedTuple):
@@ -149,15 +159,15 @@ def _divisor(value: Floats, largest: float) -> float:
 
 
 @light_kernel
-def scaled(x: Floats, rows: Any, columns: tuple[Floats, Floats, Bools, Floats]) -> Any:
+def scaled(x: Floats, rows: LpRows, columns: Columns) -> Any:
     """Return the fields of a ``Relaxation``. A local row gets no sides, so no cut can use it."""
     start, index, given, row_lower, row_upper, local = rows
-    unit, count, size = columns[3], len(x), len(x) + len(row_lower)
+    unit, count, size = columns.unit, len(x), len(x) + len(row_lower)
     lower, upper, point = np.empty(size), np.empty(size), np.empty(size)
     integer, value, scale = np.zeros(size, np.bool_), given.copy(), np.ones(len(row_lower))
     for j in range(count):
-        lower[j], upper[j] = columns[0][j] / unit[j], columns[1][j] / unit[j]
-        point[j], integer[j] = x[j] / unit[j], columns[2][j]
+        lower[j], upper[j] = columns.lower[j] / unit[j], columns.upper[j] / unit[j]
+        point[j], integer[j] = x[j] / unit[j], columns.integer[j]
     for k in range(len(row_lower)):
         largest, whole, activity = 0.0, True, 0.0
         for e in range(start[k], start[k + 1]):
@@ -253,7 +263,7 @@ def _cleaned(cut: Sum, lp: Relaxation, rhs: float) -> float:
 
 
 @inner
-def keep_bounds(found: Any, lp: Relaxation) -> None:
+def keep_bounds(found: Found, lp: Relaxation) -> None:
     """Add the integer columns' implied bounds that the point breaks: other cuts assume them."""
     for j in range(len(lp.unit)):
         for sign, bound in ((1.0, lp.lower[j]), (-1.0, lp.upper[j])):
@@ -263,7 +273,7 @@ def keep_bounds(found: Any, lp: Relaxation) -> None:
 
 
 @inner
-def keep(found: Any, cut: Sum, lp: Relaxation, rhs: float, rival: float) -> float:
+def keep(found: Found, cut: Sum, lp: Relaxation, rhs: float, rival: float) -> float:
     """Add ``cut <= rhs`` to those found, in the user's units, if it is safe, sparse and deep.
 
     A positive ``rival`` is the merit of the last cut found, which this one must beat and then

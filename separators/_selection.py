@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from separators._compiler.jit import leaf, light_kernel
-from separators._rows import Packed
+from separators._compiler.rows import Packed
 from separators.arrays import Floats
 from separators.tolerances import ROUNDING
 

@@ -1,41 +1,14 @@
 """Single-period covers with setup times."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from separators.arrays import ABSENT, Floats, Ints, point
+from separators._cover_kernels import Capacities, Cells, separate_covers
+from separators.arrays import ABSENT, Floats, point
 from separators.base import Base, Columns, Window, windows
 from separators.cut import Cuts
 
 DEFAULT_WINDOW = 10
-
-
-class Cells(NamedTuple):
-    """The periods of all items, one item after another."""
-
-    demand: Floats
-    entering: Ints
-    """The stock at the period's start."""
-    backlog: Ints
-    setup: Ints
-    reach: Ints
-    """The most periods of a window that starts here."""
-    startup: Ints
-    """At least 1 if the setup is, and that of the cell before is 0. The setup itself will do."""
-
-
-class Capacities(NamedTuple):
-    """Capacity rows. Row ``k`` has the members ``start[k]:start[k + 1]``, each one cell's lot."""
-
-    start: Ints
-    cell: Ints
-    lot: Ints
-    unit_time: Floats
-    setup_time: Floats
-    capacity: Floats
-    overtime: Ints
 
 
 class RowCover:
@@ -49,9 +22,7 @@ class RowCover:
         self._last = max(int(each.max(initial=ABSENT)) for each in columns)
 
     def separate(self, x: Floats) -> Cuts:
-        from separators._cover_kernels import separate_covers
-
-        return Cuts(*separate_covers(point(x, self._last), tuple(self._cells), tuple(self._rows)))
+        return Cuts(*separate_covers(point(x, self._last), self._cells, self._rows))
 
 
 class Cover(Base):

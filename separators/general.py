@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from separators import _relaxation
+from separators._compiler.rows import Packed
 from separators._relaxation import Relaxation
-from separators._rows import Packed
 from separators._selection import best
 from separators.arrays import Floats, Ints, check_shapes, point
 from separators.base import Base
@@ -104,7 +104,7 @@ class General(Base):
         if len(x) > columns:  # Nothing is known of columns that were added later.
             unknown = zip(given, (-np.inf, np.inf, False, 1.0), strict=True)
             given = tuple(np.append(known, [rest] * (len(x) - columns)) for known, rest in unknown)
-        return Relaxation(*_relaxation.scaled(x, tuple(rows or self._rows), given))
+        return Relaxation(*_relaxation.scaled(x, rows or self._rows, _relaxation.Columns(*given)))
 
 
 def _check_rows(start: Ints, index: Ints, value: Floats, columns: int) -> None:

@@ -1,4 +1,4 @@
-"""Every numerical tolerance of the project.
+"""The tolerances that say when a point is whole, feasible or optimal.
 
 The engines work on a scaled model whose rows and columns are of order one, so their tolerances are
 absolute. All others are relative to the data, which keeps answers independent of the units.

@@ -8,6 +8,8 @@ keeps a :class:`Ledger`, and a :class:`Formulation` that writes through a :class
 from bandc._settings import Count, Natural, NonNegative, Positive, Share
 from bandc.engine.clock import Clock, Stop
 from bandc.engine.family import Family
+from bandc.engine.statistics import relative_gap
+from bandc.modelling.annealing import HOT, WARM, Batch, Cooling, Scales, Walk, anneal, scales_of
 from bandc.modelling.builder import Builder, Model, Term, assign
 from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
 from bandc.modelling.by_item.lots import Items, price_of_time
@@ -38,14 +40,31 @@ from bandc.modelling.stock import (
     stock_balance,
     unavoidable_holding_cost,
 )
+from bandc.structure import STOCK_FAMILIES
+from bandc.structure.effort import Effort, cooled
+from bandc.structure.general import MIR_IN_THE_TREE
+from bandc.structure.p_max import PMax, per_item
+from bandc.structure.patterns.annealing import FEW_CELLS
+from bandc.structure.patterns.grid import find_grid, rounded_pattern
+from bandc.structure.patterns.pricing import PatternLp
+from bandc.structure.patterns.walk import PatternWalk, PricedPattern
+from bandc.structure.sums import Sums
 
 __all__ = [
+    "FEW_CELLS",
+    "HOT",
+    "MIR_IN_THE_TREE",
+    "STOCK_FAMILIES",
+    "WARM",
     "Activity",
+    "Batch",
     "Builder",
     "Check",
     "Clock",
     "Context",
+    "Cooling",
     "Count",
+    "Effort",
     "Family",
     "Feasible",
     "FieldError",
@@ -57,30 +76,44 @@ __all__ = [
     "Model",
     "Natural",
     "NonNegative",
+    "PMax",
+    "PatternLp",
+    "PatternWalk",
     "Positive",
     "Priced",
+    "PricedPattern",
     "Problem",
     "Relaxation",
     "Resources",
+    "Scales",
     "Share",
     "Stage",
     "Stop",
+    "Sums",
     "Term",
     "Violation",
+    "Walk",
+    "anneal",
     "any_lot",
     "assign",
     "check_backlog_rules",
     "check_lot_rules",
+    "cooled",
     "declare",
     "declare_axis",
+    "find_grid",
     "geometric_cooling",
     "item_unit",
     "lot_rules",
     "none_below",
+    "per_item",
     "price_of_time",
     "prove_by_prices",
+    "relative_gap",
     "remaining_demand",
+    "rounded_pattern",
     "rule_at_fault",
+    "scales_of",
     "shortage_allowance",
     "stock_balance",
     "unavoidable_holding_cost",

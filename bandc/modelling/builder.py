@@ -17,10 +17,10 @@ from bandc.engine.clock import Clock
 from bandc.engine.matrix import Matrix
 from bandc.errors import InputError, unknown
 from bandc.modelling.instance import Instance
+from bandc.modelling.statement import statement
 from bandc.structure import Description, describe
 from bandc.structure.counts import Counts
 from bandc.structure.reading.stated import Stated
-from bandc.structure.terms import Terms, ones
 from separators.arrays import ABSENT, Floats, Ints
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
@@ -205,23 +205,10 @@ class Builder:
         ``least_made``, item x period, is what every plan has put into a balance up to then, where
         that is more than the demand shows. It alone is taken on trust.
         """
-        given = self.balances if balances is None else balances
-        rows = np.asarray(given if given is not None else ABSENT, dtype=np.int64)
-        if rows.ndim != 2:
-            raise InputError("describe: give the balances as item x period, or call stock_balance")
+        rows = self.balances if balances is None else balances
         sums = [[(each, 1)] if isinstance(each, int | np.integer) else each for each in capacities]
-        try:
-            owned = [_by_balance(rows, columns) for columns in (setups, carried)]
-            least = np.full(rows.shape, least_made, dtype=np.float64)
-        except ValueError:
-            raise InputError(f"describe: all arrays must have the shape {rows.shape}") from None
-        self._stated = stated = Stated(rows, owned[0], owned[1], _sums(sums), least)
-        for kind, count, named in (
-            ("row", self.mip.num_rows, np.append(rows, stated.capacities.column)),
-            ("column", self.mip.num_cols, (stated.setups + stated.carried).column),
-        ):
-            for number in named[(named < 0) | (named >= count)][:1]:
-                raise InputError(f"describe: the model has no {kind} {number}")
+        size = self.mip.num_rows, self.mip.num_cols
+        self._stated = statement(size, rows, setups, carried, map(_entries, sums), least_made)
 
     def count_setups(self, setups: Ints, total: str = "so_far", priority: int = 1) -> None:
         """Add the columns ``setups`` and their running ``total``, which are worth branching on.
@@ -304,20 +291,6 @@ def _entries(terms: Iterable[Term]) -> Iterable[tuple[int, float]]:
             indices = np.asarray(columns)
             spread = np.full(indices.shape, weights, dtype=np.float64)
             yield from zip(indices.ravel().tolist(), spread.ravel().tolist(), strict=True)
-
-
-def _sums(sums: Iterable[Iterable[Term]]) -> Terms:
-    entries = [(k, *entry) for k, terms in enumerate(sums) for entry in _entries(terms)]
-    owner, index, weight = np.reshape(entries, (-1, 3)).T
-    return Terms(owner.astype(np.int64), index.astype(np.int64), weight)[index != ABSENT].merged()
-
-
-def _by_balance(rows: Ints, columns: ArrayLike) -> Terms:
-    given = np.asarray(columns, dtype=np.int64)
-    rows, given = np.broadcast_arrays(
-        rows[..., None], given if given.ndim > 2 else given[..., None]
-    )
-    return ones(rows[given != ABSENT], given[given != ABSENT])
 
 
 def _too_large(part: str, limit: str) -> InputError:

@@ -11,7 +11,7 @@ from bandc.modelling.builder import Builder, Model
 from bandc.modelling.instance import Instance
 from bandc.modelling.ledger import Check
 from bandc.modelling.plan import Plan
-from bandc.structure import FAMILIES, GENERAL
+from bandc.structure import FAMILIES, STOCK_FAMILIES
 from separators.arrays import Floats
 
 
@@ -86,14 +86,14 @@ class Formulation:
         offered, defaults = {**FAMILIES, **self.separators}, self.defaults
         if defaults is None:
             defaults = [name for name, family in offered.items() if family.default]
-        offered = GENERAL | offered
+        offered = STOCK_FAMILIES | offered
         names = dict.fromkeys([*defaults, *self.separators])
         return {name: replace(offered[name], default=name in defaults) for name in names}
 
     @property
     def families(self) -> dict[str, Family]:
         """All that can be named: those, and then the other stock families."""
-        listed, stock = self.listed, (FAMILIES | GENERAL).items()
+        listed, stock = self.listed, STOCK_FAMILIES.items()
         return listed | {n: replace(each, default=False) for n, each in stock if n not in listed}
 
 

@@ -1,1 +1,1 @@
-"""Internal: one folder for each problem, their registry, and the algorithms that several share."""
+"""Internal: one folder for each problem, and their registry."""

@@ -4,4 +4,15 @@ from bandc.structure.description import Described, Description, describe
 from bandc.structure.families import FAMILIES, lacking
 from bandc.structure.general import GENERAL
 
-__all__ = ["FAMILIES", "GENERAL", "Described", "Description", "describe", "lacking"]
+STOCK_FAMILIES = FAMILIES | GENERAL
+"""The families that every model has, by name."""
+
+__all__ = [
+    "FAMILIES",
+    "GENERAL",
+    "STOCK_FAMILIES",
+    "Described",
+    "Description",
+    "describe",
+    "lacking",
+]

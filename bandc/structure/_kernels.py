@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from separators._compiler.jit import light_kernel
-from separators._rows import Packed
+from separators._compiler.rows import Packed
 from separators.arrays import Floats, Ints
 
 

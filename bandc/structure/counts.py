@@ -33,7 +33,12 @@ class Counts:
         items = description.items
         if items.echelon.any():
             return None
-        setups = items.startup[np.isin(items.startup.owner, description.capacity.cell)]
+        # A setup that is carried in takes no capacity.
+        single = items.setup.sizes(len(items.item)) == 1
+        setups = (
+            items.setup[single[items.setup.owner]] + items.startup[~single[items.startup.owner]]
+        )
+        setups = setups[np.isin(setups.owner, description.capacity.cell)]
         setups = setups[description.normal.integer[setups.column]]
         setups = setups[firsts(setups.column)]
         period = np.unique(ranks(items.item)[setups.owner], return_inverse=True)[1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from bandc.structure.description import Description
 from bandc.structure.reading.items import Items
-from bandc.structure.terms import Terms, firsts, ones, ranks, spans
+from bandc.structure.terms import Terms, firsts, ranks, spans
 from separators.arrays import ABSENT, Ints
 from separators.cover import Capacities, Cells, RowCover
 
@@ -61,9 +61,9 @@ def _pooled(
     pace = np.repeat(found.unit_time, sizes)
     parts = Terms(spans(first[pool], sizes), spans(found.cell, sizes), pace)
     opening = Terms(first[pool], found.cell, found.unit_time)
-    setups = ones(parts.owner, parts.column).through(items.setup)
+    setups = parts.marks().through(items.setup).marks()
     setup, pooled_reach = (
-        columns(ones(setups.owner, setups.column), count),
+        columns(setups, count),
         np.zeros(count, np.int64),
     )
     pooled_reach[first] = reach[found.cell[shortest]]

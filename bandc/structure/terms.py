@@ -51,6 +51,10 @@ class Terms:
         kept = np.abs(weight) > NOISE * np.bincount(entry, np.abs(self.weight), len(first))
         return Terms(self.owner[first], self.column[first], weight)[kept]
 
+    def marks(self) -> "Terms":
+        """Return the same entries with a weight of 1."""
+        return ones(self.owner, self.column)
+
     def transposed(self) -> "Terms":
         """Let each column own the expressions in which it stands."""
         return Terms(self.column, self.owner, self.weight).merged()

@@ -1,1 +1,1 @@
-"""The way from marked functions to cached machine code. No mathematics lives here."""
+"""What kernels are compiled, cached and written with. No mathematics lives here."""

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from bandc.engine.clock import Clock, Stop
-from bandc.problems.shared.annealing import Cooling, Scales, anneal
+from bandc.modelling.annealing import Cooling, Scales, anneal
 
 COOLING = Cooling(moves=1800, first=0.5, last=0.1, dearest=8)
 """It has 200 steps of 10 moves."""

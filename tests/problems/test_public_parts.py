@@ -7,7 +7,7 @@ import bandc
 from bandc import modelling
 
 PROBLEMS = Path(bandc.__file__).parent / "problems"
-HOMES = ("bandc.modelling", "bandc._settings", "bandc.engine.clock", "bandc.engine.family")
+HOMES = ("bandc.modelling", "bandc._settings", "bandc.engine", "bandc.structure")
 """Where the names of ``bandc.modelling`` are defined."""
 
 

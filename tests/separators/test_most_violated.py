@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from separators import LS, Cut, Subtour, WagnerWhitin
-from separators._rows import new_rows, packed
+from separators._compiler.rows import new_rows, packed
 from separators.cross_period import CrossPeriod
 
 SEEDS = range(25)

@@ -95,6 +95,11 @@ def test_a_solution_with_its_counts_meets_the_added_rows_and_no_other_count_does
     assert all(added.times(x + step).any() for step in np.eye(len(x))[-8:])
 
 
+def test_setups_are_counted_where_they_have_start_ups_too():
+    counts = Counts.of(describe(drawn(["start-ups"]), Clock()))
+    assert np.bincount(counts.period).tolist() == [5] * 4
+
+
 def test_the_tree_branches_on_counts_unless_told_otherwise():
     model = model_of(drawn())
     assert counted_branches(bandc.branch_and_cut(model, trace=True, **UNCUT))

@@ -57,6 +57,7 @@ def written(statement):
     [
         lambda builder, setup, before: {"setups": setup, "carried": before},
         lambda builder, setup, before: {"setups": setup},
+        lambda builder, setup, before: {"setups": np.dstack([setup, before]), "carried": setup},
         lambda builder, setup, before: {"setups": setup[::-1], "carried": before[::-1]},
         lambda builder, setup, before: {"setups": before, "carried": setup},
         lambda builder, setup, before: {"setups": builder.families["lot"]},

@@ -110,3 +110,29 @@ def test_a_model_without_structure_refuses_every_family():
     assert not any(structure.description.summary().values())
     assert structure.unit is structure.period is None
     assert all("was found" in lacking(family, structure) for family in FAMILIES.values())
+
+
+@pytest.mark.parametrize("exclusive", [True, False])
+def test_a_setup_that_is_carried_in_joins_a_cover_if_a_row_keeps_it_from_a_new_one(exclusive):
+    random, model, load = np.random.default_rng(4), Draft(), [[], []]
+    for _ in range(2):
+        stock = setup = None
+        for t in range(2):
+            lot, before, stock = model.add(), stock, model.add(random.uniform(1, 3))
+            carried, last, setup = t and model.add(0, 0, 1, True), setup, model.add(20, 0, 1, True)
+            due = random.uniform(4, 9)
+            model.row([(before, 1), (lot, 1), (stock, -1)], due, due)
+            model.row([(lot, 1), (setup, -30), *[(carried, -30)] * t], upper=0)
+            load[t] += [(lot, 1), (setup, 2)]
+            if t:
+                model.row([(carried, 1), (last, -1)], upper=0)
+                model.row([(carried, 1), (setup, 1)], upper=2 - exclusive)
+    for terms, room in zip(load, (25, 11), strict=True):
+        model.row(terms, upper=room)
+    matrix = model.matrix(random)
+    described = read(matrix)
+    assert described.description.summary()["capacity_rows"] == 1 + exclusive
+    cover = FAMILIES["cover"].make(described)
+    size = np.where(matrix.integer, 0.6, 2 * described.unit)
+    cuts = [cut for x in random.uniform(0, size, (60, len(size))) for cut in cover.separate(x)]
+    assert -np.inf < worst_violation(matrix, cuts) < 1e-6

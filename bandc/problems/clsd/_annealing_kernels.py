@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bandc.modelling.annealing import Batch
 from bandc.problems.clsd._move_kernels import Guide, Move, propose
 from bandc.problems.clsd._sequence_kernels import carry_forward, repair, survey
 from bandc.problems.clsd._sizing_kernels import SEVERAL, Data, Sizes, size_lots
-from bandc.problems.shared.annealing import Step
 from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats, Ints
 
@@ -27,7 +27,7 @@ class Setups(NamedTuple):
 
 @kernel
 def try_moves(
-    data: Data, guide: Guide, kept: Setups, trial: Setups, sizes: Sizes, best: Ints, step: Step
+    data: Data, guide: Guide, kept: Setups, trial: Setups, sizes: Sizes, best: Ints, step: Batch
 ) -> tuple[float, bool]:
     """Move at one temperature. Return the cost of ``best``, and whether the walk ends feasible.
 
@@ -40,7 +40,7 @@ def try_moves(
 
 @leaf
 def _walk(
-    data: Data, guide: Guide, kept: Setups, trial: Setups, sizes: Sizes, best: Ints, step: Step
+    data: Data, guide: Guide, kept: Setups, trial: Setups, sizes: Sizes, best: Ints, step: Batch
 ) -> tuple[float, bool]:
     """A move passes three ever dearer tests: a guess, its changeovers, and then its lots.
 

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from bandc._settings import Count
+from bandc.modelling.annealing import Batch, Cooling, anneal, scales_of
 from bandc.modelling.builder import Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
@@ -19,7 +20,6 @@ from bandc.problems.clsd.five_step import lot_rule, plans_by_step
 from bandc.problems.clsd.instance import ClsdInstance, lot_limit, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
 from bandc.problems.clsd.sharing import machine_of_each_item
-from bandc.problems.shared.annealing import Cooling, Step, anneal, scales_of
 from separators import tolerances
 from separators.arrays import Floats, Ints
 
@@ -103,19 +103,19 @@ class _Walk:
         self._best, self._sizes = _first_rows(instance, first), _sizes(data)
         self._kept, self._trial = _setups(self._best), _setups(self._best)
 
-    def advance(self, step: Step) -> tuple[float, bool]:
+    def advance(self, step: Batch) -> tuple[float, bool]:
         return self._try(self._kept, step)
 
     def go_back(self) -> None:
         self._kept.rows[...] = self._best
 
     def best_plan(self) -> Plan:
-        sizing = Step(temperature=1.0, penalty=1.0, moves=0, seed=0, record=math.inf)
+        sizing = Batch(temperature=1.0, penalty=1.0, moves=0, seed=0, record=math.inf)
         self._try(_setups(self._best), sizing)
         lots = self._sizes.lots.transpose(0, 2, 1) / self._fastest
         return _plan(self._instance, self._best, lots)
 
-    def _try(self, kept: Setups, step: Step) -> tuple[float, bool]:
+    def _try(self, kept: Setups, step: Batch) -> tuple[float, bool]:
         return try_moves(self._data, self._guide, kept, self._trial, self._sizes, self._best, step)
 
 

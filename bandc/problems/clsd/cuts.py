@@ -10,7 +10,6 @@ from bandc.engine.family import Family
 from bandc.modelling.builder import Model
 from bandc.problems.clsd.formulations import Columns
 from bandc.problems.clsd.instance import ClsdInstance
-from bandc.structure.families import SEPARATED
 from bandc.structure.p_max import PMax, per_item
 from bandc.structure.sums import Sums
 from separators import Separator, Subtour
@@ -61,7 +60,7 @@ def families(*, subtours_required: bool, parallel: bool) -> dict[str, Family]:
     """Return the families of a formulation. ``wt`` is the paper's, for its single machine."""
     single = {"wt": Family(_no_setup, settings={"where": "upfront"})}
     return {
-        "subtour": Family(_subtour, required=subtours_required, places=SEPARATED),
-        "cross-period": Family(_cross_period, places=SEPARATED, refusal=_needs_no_backlog),
+        "subtour": Family(_subtour, required=subtours_required, places=("root", "tree")),
+        "cross-period": Family(_cross_period, places=("root", "tree"), refusal=_needs_no_backlog),
         **({} if parallel else single),
     }

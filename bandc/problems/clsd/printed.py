@@ -18,7 +18,6 @@ from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, remaining_demand, stock_balance
 from bandc.problems.clsd.instance import ClsdInstance, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
-from bandc.structure.families import SEPARATED
 from bandc.structure.sums import Sums
 from separators import LS, Separator, Subtour, tolerances
 from separators.arrays import Floats, Ints, values
@@ -155,8 +154,8 @@ def _refusal(instance: ClsdInstance) -> str | None:
 
 def _printed(build: Callable[..., None], *, subtours_required: bool) -> Formulation:
     families = {
-        "ls": Family(_ls, places=SEPARATED),
-        "subtour": Family(_subtour, required=subtours_required, places=SEPARATED),
+        "ls": Family(_ls, places=("root", "tree")),
+        "subtour": Family(_subtour, required=subtours_required, places=("root", "tree")),
         "wt": Family(_no_setup, settings={"where": "upfront"}),
     }
     return Formulation(build, decode, encode, families, _refusal, defaults=("ls", "subtour"))

@@ -8,11 +8,11 @@ from bandc.problems.clsp.bound import FIRST_BOUND
 from bandc.problems.clsp.dynamic_program import wagner_whitin
 from bandc.problems.clsp.generator import trigeiro
 from bandc.problems.clsp.printed import PRINTED
-from bandc.structure import FAMILIES
+from bandc.structure import STOCK_FAMILIES
 from bandc.structure.general import MIR_IN_THE_TREE
 
 _COVER = replace(
-    FAMILIES["cover"],
+    STOCK_FAMILIES["cover"],
     refusal=lambda each: "the instance has no capacity to cover" if each.capacity is None else None,
 )
 PROBLEM = Problem(

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import randint
 
-from bandc.problems.shared.annealing import Step
+from bandc.modelling.annealing import Batch
 from separators._compiler.jit import kernel, leaf
 from separators.arrays import Floats
 from separators.tolerances import ROUNDING
@@ -145,7 +145,7 @@ def _amount(data: Data, state: State, i: int, source: int, target: int, kind: in
 
 
 @kernel
-def try_moves(data: Data, state: State, best: Floats, step: Step) -> tuple[float, bool]:
+def try_moves(data: Data, state: State, best: Floats, step: Batch) -> tuple[float, bool]:
     """Try moves at one temperature. Return the record, and whether the walk ends feasible.
 
     A move shifts a quantity, then up to two more out of a period that this overloads. ``best``

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bandc._settings import Positive
+from bandc.modelling.annealing import HOT, WARM, Batch, Cooling, anneal, scales_of
 from bandc.modelling.builder import Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
@@ -12,7 +13,6 @@ from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.instance import ClspInstance, largest_lot, least_lot, lot_demand
 from bandc.problems.clsp.plan import to_plan
 from bandc.problems.clsp.smoothing import smoothed
-from bandc.problems.shared.annealing import HOT, WARM, Cooling, Step, anneal, scales_of
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -88,7 +88,7 @@ class _Walk:
         self._state = _state(instance, first, self._data)
         self._best, self._record = np.zeros(self._state.lots.shape), np.inf
 
-    def advance(self, step: Step) -> tuple[float, bool]:
+    def advance(self, step: Batch) -> tuple[float, bool]:
         self._record, feasible = try_moves(self._data, self._state, self._best, step)
         return self._record, feasible
 

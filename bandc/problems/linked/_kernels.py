@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import randint
 
-from bandc.problems.shared.annealing import Step
+from bandc.modelling.annealing import Batch
 from separators._compiler.jit import kernel, leaf
 from separators.arrays import Bools, Floats, Ints
 
@@ -148,7 +148,7 @@ def _move(choice: Choice, single: bool, reach: int) -> None:
 
 @kernel
 def try_moves(
-    data: Data, kept: Choice, trial: Choice, work: Work, best: Solution, step: Step
+    data: Data, kept: Choice, trial: Choice, work: Work, best: Solution, step: Batch
 ) -> tuple[float, bool]:
     """Try moves at one temperature. Return the record, and whether the walk ends feasible.
 

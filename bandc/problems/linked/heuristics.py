@@ -3,6 +3,7 @@
 import numpy as np
 
 from bandc._settings import Positive
+from bandc.modelling.annealing import HOT, WARM, Batch, Cooling, anneal, scales_of
 from bandc.modelling.builder import Model
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
@@ -19,7 +20,6 @@ from bandc.problems.linked.instance import (
 )
 from bandc.problems.linked.linking import linked_lots
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
-from bandc.problems.shared.annealing import HOT, WARM, Cooling, Step, anneal, scales_of
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -108,7 +108,7 @@ class _Walk:
             queue=np.zeros(items, np.int64),
         )
 
-    def advance(self, step: Step) -> tuple[float, bool]:
+    def advance(self, step: Batch) -> tuple[float, bool]:
         return try_moves(self._data, self._kept, self._trial, self._work, self._best, step)
 
     def go_back(self) -> None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import randint, random
 
-from bandc.problems.shared.annealing import Step
+from bandc.modelling.annealing import Batch
 from separators._compiler.jit import inlined, kernel, leaf
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import ROUNDING
@@ -338,7 +338,7 @@ def _refill(
 
 @kernel
 def try_moves(
-    data: Data, relations: Relations, state: State, trial: State, best: State, step: Step
+    data: Data, relations: Relations, state: State, trial: State, best: State, step: Batch
 ) -> tuple[float, bool]:
     """Walk on from ``state``. Moves are tried on ``trial``, and ``best`` takes each new record.
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bandc.structure.effort import Effort
-from bandc.structure.patterns.walk import Priced, Walk
+from bandc.structure.patterns.walk import PatternWalk, PricedPattern
 from separators.arrays import Bools
 
 _PIVOTS_PER_CELL = 300
@@ -33,7 +33,7 @@ _LONE = 1.4
 """The first temperature of a single walk."""
 
 
-def search(walk: Walk, effort: Effort) -> Iterator[bool]:
+def search(walk: PatternWalk, effort: Effort) -> Iterator[bool]:
     """Improve a walk's best pattern, and pause where the walk does."""
     first = walk.best
     if not _founders(effort.work, first):
@@ -50,13 +50,13 @@ def search(walk: Walk, effort: Effort) -> Iterator[bool]:
     yield from _breed(walk, population)
 
 
-def _founders(work: float, first: Priced) -> int:
+def _founders(work: float, first: PricedPattern) -> int:
     """How many some work pays for; 0 if too few."""
     size = int(_FOUNDING * work / (_PIVOTS_PER_CELL * max(first.pattern.size, 1)))
     return min(size, _MOST) if size >= _FEWEST else 0
 
 
-def _breed(walk: Walk, population: list[Priced]) -> Iterator[bool]:
+def _breed(walk: PatternWalk, population: list[PricedPattern]) -> Iterator[bool]:
     """Spend the rest of the effort on children, while the population shrinks to its best two."""
     size = len(population)
     children = _CHILDREN * size
@@ -83,7 +83,7 @@ def splices(one: Bools, other: Bools, random: np.random.Generator) -> list[Bools
     return found
 
 
-def _admit(population: list[Priced], child: Priced, parents: list[int]) -> None:
+def _admit(population: list[PricedPattern], child: PricedPattern, parents: list[int]) -> None:
     """Let a child replace the parent that it is more like, which keeps the population varied."""
     nearer = min(parents, key=lambda place: _distance(population[place].pattern, child.pattern))
     known = any(math.isclose(member.cost, child.cost) for member in population)

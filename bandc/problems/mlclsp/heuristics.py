@@ -18,7 +18,7 @@ from bandc.problems.mlclsp.instance import MlclspInstance, may_owe
 from bandc.problems.mlclsp.patterns import groups, pattern_of
 from bandc.structure.effort import Effort
 from bandc.structure.patterns.annealing import FEW_CELLS
-from bandc.structure.patterns.grid import rounded
+from bandc.structure.patterns.grid import rounded_pattern
 from separators import tolerances
 from separators.arrays import Bools, Floats, values
 
@@ -61,7 +61,7 @@ def from_relaxation(model: Model[MlclspInstance], x: Floats, context: Context) -
     if model.data.annealed or model.builder.restricted or _cells(instance) <= FEW_CELLS:
         return
     bound = float(matrix.cost @ x) + matrix.offset
-    guide = rounded(values(x, switches(instance, model.builder)))
+    guide = rounded_pattern(values(x, switches(instance, model.builder)))
     _anneal(instance, context, guide, _GUIDED_EFFORT)
     if context.plan is not None and context.cutoff > 0:
         model.data.annealed = True

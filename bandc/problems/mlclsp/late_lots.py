@@ -3,6 +3,7 @@
 import numpy as np
 
 from bandc.engine.clock import Clock, Stop
+from bandc.modelling.annealing import Batch, Cooling, Scales, anneal
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
 from bandc.problems.mlclsp._kernels import Data, Relations, State, links_of, try_moves
@@ -16,7 +17,6 @@ from bandc.problems.mlclsp.instance import (
     uses,
 )
 from bandc.problems.mlclsp.patterns import between, groups, rivalry
-from bandc.problems.shared.annealing import Cooling, Scales, Step, anneal
 from separators.arrays import Bools, Floats, Ints
 
 _HOT, _COLD = 0.7, 0.04
@@ -51,7 +51,7 @@ class _Walk:
         self.scales = _scales(self._data, self._data.group < len(members))
         self.move_work = _ITEM_WORK * len(order)
 
-    def advance(self, step: Step) -> tuple[float, bool]:
+    def advance(self, step: Batch) -> tuple[float, bool]:
         return try_moves(self._data, self._relations, self._state, self._trial, self._best, step)
 
     def go_back(self) -> None:

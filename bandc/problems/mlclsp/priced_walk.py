@@ -16,10 +16,10 @@ from bandc.problems.mlclsp.screen import Screen, can_screen
 from bandc.structure.effort import Effort
 from bandc.structure.patterns.grid import find_grid
 from bandc.structure.patterns.pricing import PatternLp
-from bandc.structure.patterns.walk import Walk
+from bandc.structure.patterns.walk import PatternWalk
 from separators.arrays import Bools, Floats, values
 
-Search = Callable[[Walk, Effort], Iterator[bool]]
+Search = Callable[[PatternWalk, Effort], Iterator[bool]]
 
 _WARM, _COLD = 0.25, 0.2
 """The first and last temperature of a polish, as shares of the cost per group and period."""
@@ -59,14 +59,14 @@ class ScreenedLp(PatternLp):
         return np.maximum(values(self.solution(), self._lot), 0.0)
 
 
-def polish(walk: Walk, effort: Effort) -> Iterator[bool]:
+def polish(walk: PatternWalk, effort: Effort) -> Iterator[bool]:
     """Anneal near a pattern that is good already."""
     return walk.run(effort, _WARM, _COLD)
 
 
 def improve(lp: ScreenedLp, context: Context, first: Bools, search: Search, effort: Effort) -> None:
     """Search from a pattern that has a plan, and offer the best plan met. Effort is in pivots."""
-    walk = Walk(lp, lp.grid.kin, lp.grid.rivals, first, 0.0, context.seed)
+    walk = PatternWalk(lp, lp.grid.kin, lp.grid.rivals, first, 0.0, context.seed)
     if walk.best.cost == math.inf:
         return
     lots = lp.lots()

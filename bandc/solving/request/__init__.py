@@ -19,7 +19,7 @@ from bandc.solving.request.cut_choice import Chosen, choose_separators, is_separ
 from bandc.solving.request.generators import generators_of
 from bandc.solving.request.options import Options, by_owner, parse_options
 from bandc.solving.request.user_code import functions
-from bandc.structure import FAMILIES, GENERAL
+from bandc.structure import STOCK_FAMILIES
 
 Subject: TypeAlias = Instance | mip.Model
 
@@ -192,7 +192,7 @@ def separators_of(instance: Instance, formulation: str | None = None) -> Mapping
 
 def _for_model(model: mip.Model, options: Options, common: dict[str, Any]) -> Request:
     options.refuse("a python-mip model", "formulation", "method", "debug_plan", "constraints")
-    chosen = choose_separators(options.separators, {**FAMILIES, **GENERAL})
+    chosen = choose_separators(options.separators, STOCK_FAMILIES)
     name = "tree" if options.engine == "auto" else options.engine
     return Request(engine=name, separators=(*chosen, *generators_of(model)), **common)
 

@@ -12,9 +12,9 @@ import numpy as np
 from bandc.engine.clock import Clock
 from bandc.structure.description import Described
 from bandc.structure.effort import Effort
-from bandc.structure.patterns.grid import find_grid, rounded
+from bandc.structure.patterns.grid import find_grid, rounded_pattern
 from bandc.structure.patterns.pricing import PatternLp
-from bandc.structure.patterns.walk import Walk
+from bandc.structure.patterns.walk import PatternWalk
 from separators.arrays import Bools, Floats, values
 
 Guide = Callable[[Floats], Iterator[Floats]]
@@ -61,9 +61,9 @@ def _patterns(
     lp: PatternLp, setups: Floats, bound: float, clock: Clock, seed: int
 ) -> Iterator[Bools]:
     """A short walk from the relaxation, and a long one if the gap is then wide."""
-    near = rounded(setups)
+    near = rounded_pattern(setups)
     first = min([np.ones_like(near), np.zeros_like(near), near], key=lp.cost)
-    walk = Walk(lp, lp.grid.kin, lp.grid.rivals, first, bound, seed)
+    walk = PatternWalk(lp, lp.grid.kin, lp.grid.rivals, first, bound, seed)
     if math.isinf(walk.best.cost):
         return
     work = min(_PIVOTS_PER_CELL * first.size, _MOST_PIVOTS)
@@ -73,7 +73,7 @@ def _patterns(
         yield from _best(walk, Effort(share * work, clock.share(_TIME_SHARE)))
 
 
-def _best(walk: Walk, effort: Effort) -> Iterator[Bools]:
+def _best(walk: PatternWalk, effort: Effort) -> Iterator[Bools]:
     """Yield the walk's best pattern now and then, and at its end."""
     yield from (walk.best.pattern for due in walk.run(effort, _HOT, _COLD) if due)
     yield walk.best.pattern

@@ -40,7 +40,7 @@ class Grid:
         return x
 
 
-def rounded(setups: Floats) -> Bools:
+def rounded_pattern(setups: Floats) -> Bools:
     """Return a pattern that has had, by each period, about as many setups as a relaxation."""
     return np.diff(np.floor(np.cumsum(setups, axis=1) + 0.5), axis=1, prepend=0.0) > 0
 
@@ -94,8 +94,7 @@ def _relations(description: Description, group: Ints) -> tuple[Bools, Bools]:
     """An item's echelon holds the stock of each item that it goes into. ``group`` is per cell."""
     items, capacity = description.items, description.capacity
     held = ones(group[items.stock.owner], items.stock.column)
-    terms = description.normal.terms
-    own = ones(group, items.row).through(ones(terms.owner, terms.column))
+    own = ones(group, items.row).through(description.normal.terms.marks())
     used = ones(group[capacity.cell], capacity.row)
     groups = int(group.max(initial=-1)) + 1
     return _meeting(held, own, groups), _meeting(used, used, groups)

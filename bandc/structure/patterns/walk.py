@@ -32,12 +32,12 @@ class Pricing(Protocol):
         """Return the least cost with these setups; infinity if that is not below ``cutoff``."""
 
 
-class Priced(NamedTuple):
+class PricedPattern(NamedTuple):
     cost: float
     pattern: Bools
 
 
-class Walk:
+class PatternWalk:
     """``best`` is the cheapest pattern so far. None costs less than ``floor``.
 
     Its generators pause whenever the LP has just priced a new best pattern, and yield whether that
@@ -49,7 +49,7 @@ class Walk:
     ) -> None:
         self._lp, self._floor, self.random = lp, floor, np.random.default_rng(seed)
         self._moves = Moves(kin, rivals, self.random)
-        self.best = Priced(lp.cost(first), first.copy())
+        self.best = PricedPattern(lp.cost(first), first.copy())
         self._costs: dict[bytes, float] = {}
         self._bounds: dict[bytes, float] = {}
         self._effort: Effort | None = None
@@ -77,8 +77,8 @@ class Walk:
         return 1.0
 
     def anneal(
-        self, first: Priced, until: float, hot: float, cold: float
-    ) -> Generator[bool, None, Priced]:
+        self, first: PricedPattern, until: float, hot: float, cold: float
+    ) -> Generator[bool, None, PricedPattern]:
         """Cool until the progress reaches ``until``, and return the best pattern on the way.
 
         The temperatures are shares of the best cost's distance from the floor, per cell.
@@ -96,22 +96,22 @@ class Walk:
                 if self._lp.work > known:
                     self._moves.learn(cost < cutoff)
                 if cost < cutoff:
-                    current = Priced(cost, trial)
+                    current = PricedPattern(cost, trial)
                     best = current if cost < best.cost else best
                     yield from self._record(current)
         return best
 
-    def cheapest(self, patterns: list[Bools]) -> Generator[bool, None, Priced | None]:
+    def cheapest(self, patterns: list[Bools]) -> Generator[bool, None, PricedPattern | None]:
         """Return the cheapest of some patterns; None if none has a plan."""
         best = None
         for pattern in patterns:
             cutoff = math.inf if best is None else best.cost
             if self.progress < 1 and (cost := self._price(pattern, cutoff)) < cutoff:
-                best = Priced(cost, pattern)
+                best = PricedPattern(cost, pattern)
                 yield from self._record(best)
         return best
 
-    def _record(self, found: Priced) -> Iterator[bool]:
+    def _record(self, found: PricedPattern) -> Iterator[bool]:
         if found.cost < self.best.cost - tolerances.ROUNDING * abs(self.best.cost):
             self.best, progress = found, self.progress
             due = progress >= self._offered + 1 / _OFFERS

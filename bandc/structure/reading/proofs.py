@@ -18,13 +18,13 @@ def vanishing(model: Normal, zero: Terms, asked: Terms) -> Ints:
     A row with no positive right-hand side makes its positive terms zero once its negative ones are.
     """
     terms = model.terms[~model.fixed[model.terms.column] & (model.rhs <= 0)[model.terms.owner]]
-    rising, falling = _marks(terms[terms.weight > 0]), _marks(terms[terms.weight < 0])
+    rising, falling = terms[terms.weight > 0].marks(), terms[terms.weight < 0].marks()
     needs, proof = falling.sizes(len(model.rhs)), np.full(model.count, UNPROVEN)
     outright = rising[needs[rising.owner] == 0]
     proof[outright.column], proof[model.fixed] = outright.owner, BY_BOUNDS
     falling = falling[proof[falling.column] == UNPROVEN]
     needs, stands_in = falling.sizes(len(model.rhs)), falling.transposed()
-    zero, proof = _marks(zero.merged()), proof[asked.column]
+    zero, proof = zero.merged().marks(), proof[asked.column]
     proof[zero.at(asked.owner, asked.column) > 0] = BY_BOUNDS
     while len(zero := zero[np.isin(zero.owner, asked.owner[proof == UNPROVEN])]):
         rows = zero.through(stands_in)
@@ -36,7 +36,7 @@ def vanishing(model: Normal, zero: Terms, asked: Terms) -> Ints:
         news = news[firsts(news.owner * model.count + news.column)]
         found = news.at(asked.owner, asked.column).astype(np.int64) - 1
         proof = np.where(proof == UNPROVEN, found, proof)
-        zero = (zero[np.isin(zero.owner, news.owner)] + _marks(news)).merged()
+        zero = (zero[np.isin(zero.owner, news.owner)] + news.marks()).merged()
     return proof
 
 
@@ -45,11 +45,11 @@ def at_most_one(model: Normal, sets: Terms, count: int, depth: int = _DEEPEST) -
 
     That takes one binary quantity, or a row that holds the set against 1 or against another such.
     """
-    terms, sets = model.terms, _marks(sets[~model.fixed[sets.column]])
+    terms, sets = model.terms, sets[~model.fixed[sets.column]].marks()
     sizes = sets.sizes(count)
     proven = (sizes <= 1) & (sets[~model.binary[sets.column]].sizes(count) == 0)
     if depth and len(sets := sets[~proven[sets.owner]]):
-        rows = sets.through(_marks(terms[terms.weight >= 1 - NOISE]).transposed())
+        rows = sets.through(terms[terms.weight >= 1 - NOISE].marks().transposed())
         rows = rows[rows.weight == sizes[rows.owner]]
         others = ones(np.arange(len(rows)), rows.column).through(terms[terms.weight < 0])
         room = np.zeros(len(rows))
@@ -58,7 +58,3 @@ def at_most_one(model: Normal, sets: Terms, count: int, depth: int = _DEEPEST) -
         fits &= at_most_one(model, others[fits[others.owner]], len(rows), depth - 1)
         proven[rows.owner[fits]] = True
     return proven
-
-
-def _marks(terms: Terms) -> Terms:
-    return ones(terms.owner, terms.column)

@@ -58,10 +58,10 @@ class StatedSetups:
     def __init__(self, model: Normal, stated: Stated, balances: Balances) -> None:
         self._model, rows = model, ones(balances.row, model.source[balances.row])
         self._new, self._carried = (
-            rows.through(each[model.integer[each.column]].merged())
+            rows.through(each[model.integer[each.column]].merged()).marks()
             for each in (stated.setups, stated.carried)
         )
-        self._ready, loose = (self._new + self._carried).merged(), balances.loose()
+        self._ready, loose = (self._new + self._carried).merged().marks(), balances.loose()
         entering = loose[(loose.weight > 0) & ~model.fixed[loose.column]]
         asked = ones(balances.row[entering.owner], entering.column)
         asked = asked[np.isin(asked.owner, self._ready.owner)].merged()

@@ -15,7 +15,7 @@ from bandc.solving.request import Request, Subject, validate
 from bandc.solving.request.cut_choice import IdleSettingError
 from bandc.solving.request.options import Options
 from bandc.solving.roots import unsearched
-from bandc.structure import FAMILIES, GENERAL
+from bandc.structure import STOCK_FAMILIES
 from bandc.study.defining.definition import (
     EVERY,
     MOST_RUNS,
@@ -81,7 +81,7 @@ class Fitted:
 
 def without_absent(candidate: Candidate, loaded: Loaded, returned: set[str]) -> Candidate:
     """Leave out, for one model, the separators that only the study's other models come with."""
-    absent = returned - {*loaded.separators, *FAMILIES, *GENERAL}
+    absent = returned - {*loaded.separators, *STOCK_FAMILIES}
     asked = candidate.choices.get("separators", [])
     if isinstance(loaded.subject, Instance) or absent.isdisjoint(asked):
         return candidate

@@ -11,7 +11,7 @@ from bandc.errors import unknown
 from bandc.solving.request import Subject
 from bandc.solving.request.cut_choice import choose_separators
 from bandc.solving.request.model_options import with_model_options
-from bandc.structure import FAMILIES, GENERAL
+from bandc.structure import STOCK_FAMILIES
 from bandc.study.defining.definition import WITH_CODE, Choices, is_setting
 from bandc.study.defining.plugins import FilePlugin, Plugin, is_plugin
 from bandc.study.defining.sources import Loaded, Source
@@ -95,7 +95,7 @@ def _with_returned(asked: list[Any] | None, returned: Mapping[str, Any]) -> list
 
     One that is required is part of the model: an arm without it enforces it at integer points.
     """
-    families = {**FAMILIES, **GENERAL}
+    families = STOCK_FAMILIES
     if asked is None:
         asked = list(dict.fromkeys([*returned, *(n for n, f in families.items() if f.default)]))
     names = [entry for entry in asked if isinstance(entry, str)]

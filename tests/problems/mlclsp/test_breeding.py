@@ -8,7 +8,7 @@ import pytest
 from bandc.engine.clock import Clock
 from bandc.problems.mlclsp import breeding
 from bandc.structure.effort import Effort
-from bandc.structure.patterns.walk import Priced, Walk
+from bandc.structure.patterns.walk import PatternWalk, PricedPattern
 
 TARGET = np.random.default_rng(0).random((3, 12)) < 0.5
 FULL = 16 * 300 * TARGET.size / 0.4
@@ -35,7 +35,7 @@ def searched(effort, monkeypatch):
     """The walk after the search, its LP, and how many children there were."""
     lp, children, splices = Distance(), [], breeding.splices
     monkeypatch.setattr(breeding, "splices", lambda *a: children.append(a) or splices(*a))
-    walk = Walk(lp, np.eye(3, dtype=bool), np.ones((3, 3), bool), ~TARGET, 0.0, 1)
+    walk = PatternWalk(lp, np.eye(3, dtype=bool), np.ones((3, 3), bool), ~TARGET, 0.0, 1)
     for _ in breeding.search(walk, effort):
         assert lp.last is walk.best.pattern
     return walk, lp, len(children)
@@ -68,6 +68,6 @@ def test_a_splice_changes_parents_once():
 
 @pytest.mark.parametrize(("cost", "left"), [(4, [3, 4]), (6, [3, 5]), (3, [3, 5])])
 def test_a_child_replaces_the_nearer_parent_if_it_is_cheaper_and_new(cost, left):
-    population = [Priced(3, TARGET), Priced(5, ~TARGET)]
-    breeding._admit(population, Priced(cost, ~TARGET), [0, 1])
+    population = [PricedPattern(3, TARGET), PricedPattern(5, ~TARGET)]
+    breeding._admit(population, PricedPattern(cost, ~TARGET), [0, 1])
     assert [member.cost for member in population] == left

@@ -36,7 +36,7 @@ class Scales(NamedTuple):
     """The lowest price of missing time."""
 
 
-class Step(NamedTuple):
+class Batch(NamedTuple):
     """What a kernel needs for some moves at one temperature."""
 
     temperature: float
@@ -55,7 +55,7 @@ class Walk(Protocol):
     move_work: int
     """The array cells that a move visits."""
 
-    def advance(self, step: Step) -> tuple[float, bool]:
+    def advance(self, step: Batch) -> tuple[float, bool]:
         """Try the moves. Return the new record, and whether the walk is feasible."""
 
     def go_back(self) -> None:
@@ -110,7 +110,7 @@ def anneal(walk: Walk, cooling: Cooling, context: Context, clock: Clock) -> Plan
         shares = geometric_cooling(cooling.first, cooling.last, steps, clock)
         for count, (share, _) in enumerate(shares, 1):
             seed = int(random.integers(2**31))
-            step = Step(share * walk.scales.cost, penalty, moves, seed, record)
+            step = Batch(share * walk.scales.cost, penalty, moves, seed, record)
             record, feasible = walk.advance(step)
             penalty = max(penalty * (rise**-0.5 if feasible else rise), lowest)
             stuck = penalty > cooling.dearest * lowest
