@@ -49,12 +49,14 @@ def at_most_one(model: Normal, sets: Terms, count: int, depth: int = _DEEPEST) -
     sizes = sets.sizes(count)
     proven = (sizes <= 1) & (sets[~model.binary[sets.column]].sizes(count) == 0)
     if depth and len(sets := sets[~proven[sets.owner]]):
-        rows = sets.through(terms[terms.weight >= 1 - NOISE].marks().transposed())
+        rows = sets.through(terms[terms.weight > 0].marks().transposed())
         rows = rows[rows.weight == sizes[rows.owner]]
         others = ones(np.arange(len(rows)), rows.column).through(terms[terms.weight < 0])
-        room = np.zeros(len(rows))
+        members = ones(np.arange(len(rows)), rows.owner).through(sets)
+        least, room = np.full(len(rows), np.inf), np.zeros(len(rows))
+        np.minimum.at(least, members.owner, terms.at(rows.column[members.owner], members.column))
         np.maximum.at(room, others.owner, -others.weight)
-        fits = model.rhs[rows.column] + room <= 1 + NOISE
+        fits = model.rhs[rows.column] + room <= least * (1 + NOISE)
         fits &= at_most_one(model, others[fits[others.owner]], len(rows), depth - 1)
         proven[rows.owner[fits]] = True
     return proven
