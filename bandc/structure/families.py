@@ -37,7 +37,7 @@ class _Quantities:
 
     def columns(self, terms: Terms, count: int | None = None) -> Ints:
         """One for each cell, or for each of ``count`` sums."""
-        sums = terms.through(self._normal.meaning)
+        sums = self._normal.in_columns(terms)
         return self._sums.numbers(sums, self._cells if count is None else count)
 
     def separator(self, name: str, parts: Sequence[Any]) -> Separator:

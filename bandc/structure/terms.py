@@ -44,9 +44,10 @@ class Terms:
     def merged(self) -> "Terms":
         """Sort by owner, add up repeated columns, and drop what cancels."""
         check_deadline()  # every step of the search comes here, and on millions of entries is slow
-        _, first, entry = np.unique(
-            _keys(self.owner, self.column), return_index=True, return_inverse=True
-        )
+        keys = _keys(self.owner, self.column)
+        if (keys[1:] > keys[:-1]).all():
+            return self[self.weight != 0]
+        _, first, entry = np.unique(keys, return_index=True, return_inverse=True)
         weight = np.bincount(entry, self.weight, len(first)).astype(np.float64)
         kept = np.abs(weight) > NOISE * np.bincount(entry, np.abs(self.weight), len(first))
         return Terms(self.owner[first], self.column[first], weight)[kept]

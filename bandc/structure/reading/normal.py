@@ -37,8 +37,8 @@ class Normal:
     integer: Bools
     binary: Bools
     cost: Floats
-    meaning: Terms
-    """Each quantity in the model's columns. The column after the last is the constant 1."""
+    distances: Terms
+    """Each quantity but the slacks, in the model's columns."""
     columns: int
 
     @property
@@ -53,6 +53,13 @@ class Normal:
     def per_row(self, entries: Bools) -> Ints:
         """Count the chosen entries of each row."""
         return np.bincount(self.terms.owner[entries], minlength=len(self.rhs))
+
+    def in_columns(self, sums: Terms) -> Terms:
+        """Write sums of quantities in the model's columns, after which comes the constant 1."""
+        slack = (sums.column >= self.columns) & (sums.column < self.one)
+        rows = Terms(sums.owner, sums.column - self.columns, sums.weight)[slack]
+        sides = ones(rows.owner, self.one).times(rows.weight * self.rhs[rows.column])
+        return (sums[~slack] + sides + rows.through(self.terms).times(-1)).through(self.distances)
 
     @cached_property
     def rank(self) -> Ints:
@@ -121,7 +128,7 @@ def normal_form(matrix: Matrix, *, lean: bool = True) -> Normal:
         padded(matrix.integer),
         padded(matrix.integer & (upper <= lower + 1)),
         padded(matrix.cost * sign),
-        _meaning(terms, rhs, sign, origin),
+        _distances(sign, origin, columns + len(rhs)),
         columns,
     )
 
@@ -138,11 +145,7 @@ def _bounds(matrix: Matrix, entries: Terms) -> tuple[Floats, Floats]:
     return np.where(matrix.integer & (lower == 1) & (upper == 1), 0.0, lower), upper
 
 
-def _meaning(terms: Terms, rhs: Floats, sign: Floats, origin: Floats) -> Terms:
-    count = len(sign)
-    columns, slacks = np.arange(count), count + np.arange(len(rhs) + 1)
-    distances = ones(columns, columns).times(sign) + ones(columns, count).times(-sign * origin)
-    distances = distances.merged()
-    used = terms.through(distances).times(-1)
-    constants = ones(slacks, count).times(np.append(rhs, 1.0))
-    return joined(distances, used.owned_by(count + used.owner), constants).merged()
+def _distances(sign: Floats, origin: Floats, one: int) -> Terms:
+    columns, constant = np.arange(len(sign)), len(sign)
+    own = ones(columns, columns).times(sign) + ones(columns, constant).times(-sign * origin)
+    return (own + ones(np.array([one]), constant)).merged()
