@@ -61,6 +61,7 @@ def _abbreviated(names: Mapping[int, str], shortest: int) -> dict[str, int]:
     return {name: k for name, k in short if counts[name] == 1}
 
 
+@cache
 def _kinds() -> list[Collection[str]]:
     months, weeks = _calendars()
     return [months, _SEASONS, *weeks]

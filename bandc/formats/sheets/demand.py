@@ -25,15 +25,13 @@ _ROWS = "the setting demand_rows, 'items' or 'periods'"
 def read_demand(source: Source, clues: Clues, values: Values) -> None:
     """Give the axes, the demand, and the other fields that its table holds."""
     long = long_form.find_long(source.block, values)
-    block, beside = sift(
-        long.turned_wide() if long else _upright(source.block, clues, values), clues, values
-    )
+    block, others = long or (_upright(source.block, clues, values), [])
+    check_size(len(block.names) // 2, len(block.header) // 2)
+    block, beside = sift(block, clues, values)
     if not block.names or not block.header:
         raise block.key.table.error("field 'demand': the table holds no data")
     if not long:
-        full = [
-            name for name in block.names if block.turned or len(name.table.filled(name.row)) > 1
-        ]
+        full = [row for row in block.names if block.turned or len(row.table.filled(row.row)) > 1]
         layout.check_lengths(block.with_rows(full), block.header)
     items = _items(block, clues, values.account)
     periods = Axis("period", _periods(block, clues.listed.get("period"), values.account))
@@ -41,21 +39,21 @@ def read_demand(source: Source, clues: Clues, values: Values) -> None:
     values.axes |= clues.listed | {"item": items, "period": periods}
     rows = Key("item", items.positions(block.names))
     columns = Key("period", periods.positions(block.header, whole=not long))
-    own = values.vocabulary.field((long.value if long else block.names[0]).text)
+    own = values.vocabulary.field((block.key if long else block.names[0]).text)
     unit = (own and own.unit) or (source.title.unit if source.title.name == "demand" else "")
     values.account.use([*block.names, *block.header])
     records.give_matrix(Named("demand", unit), block, [rows], columns, values)
     for named, label, axis in beside:
-        key, cells = (
-            (rows, block.below(label)) if axis == "item" else (columns, block.beside(label))
-        )
+        cells = block.below(label) if axis == "item" else block.beside(label)
         values.account.use([label])
         if filled(cells):
-            values.give(named, label, [key], cells)
-    if long:
-        found = [items.match(long.items), periods.match(long.periods)]
-        known, keys = records.matched_rows(long.block, [("item", ""), ("period", "")], found)
-        records.read_columns(known, keys, long.others, values, firm=True)
+            values.give(named, label, [rows if axis == "item" else columns], cells)
+    if others:
+        entries = long_form.entries(block)
+        keys = [Key("item", [rows.positions[i] for i, _, _ in entries])]
+        keys += [Key("period", [columns.positions[k] for _, k, _ in entries])]
+        lines = source.block.with_rows([cell for _, _, cell in entries])
+        records.read_columns(lines, keys, others, values, firm=True)
 
 
 def _upright(block: Block, clues: Clues, values: Values) -> Block:
@@ -64,11 +62,8 @@ def _upright(block: Block, clues: Clues, values: Values) -> Block:
     is_period = len(shapes) == 1 and is_series(block.heads) and not block.key.blank
     if is_period and all(is_number(name) or name.void for name in block.names):  # no names at all
         names = [name._replace(instead=str(k + 1)) for k, name in enumerate(block.names)]
-        block = dataclasses.replace(block, header=block.heads, names=names)
-    elif _periods_run_down(block, clues, values):
-        block = block.turn()
-    check_size(len(block.names) // 2, len(block.header) // 2)
-    return block
+        return dataclasses.replace(block, header=block.heads, names=names)
+    return block.turn() if _periods_run_down(block, clues, values) else block
 
 
 def _periods_run_down(block: Block, clues: Clues, values: Values) -> bool:
@@ -168,7 +163,10 @@ def _periods(block: Block, listed: Axis | None, account: Account) -> list[str]:
         calendar.counts_to(listed.names, len(written)) and not {*written} & {*listed.names}
     ):
         if block.scattered:
-            return order.of_rows(long_form.runs(block), cell, account, whole=bool(listed))
+            runs: list[list[str]] = [[] for _ in block.names]
+            for i, k, _ in long_form.entries(block):
+                runs[i].append(written[k])
+            return order.of_rows(runs, cell, account, whole=bool(listed))
         return order.of_header(written, cell, account)
     if block.scattered:
         return order.of_header(listed.names, cell, account)

@@ -1,7 +1,6 @@
 """Demand with one value a row, beside its item and its period."""
 
 import math
-from dataclasses import dataclass
 
 from bandc.formats.sheets import axes, calendar, layout, words
 from bandc.formats.sheets.account import Account
@@ -14,56 +13,17 @@ from bandc.formats.sheets.table import Cell, filled, find, texts
 from bandc.formats.sheets.values import Values
 from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import folded
-from bandc.modelling.fields import check_size
 
 
-@dataclass(frozen=True)
-class Long:
-    """The rows of ``block``, each with its item and its period."""
-
-    block: Block
-    items: list[Cell]
-    periods: list[Cell]
-    value: Cell
-    """The header of the demand."""
-    others: list[Cell]
-    """The headers of the remaining columns."""
-
-    def turned_wide(self) -> Block:
-        """Return the demand with a row for each item and a column for each period."""
-        down, across = axes.first_of_each(self.items), axes.first_of_each(self.periods)
-        check_size(len(down) // 2, len(across) // 2)
-        cells: dict[tuple[Cell, Cell], Cell] = {}
-        for item, period, value in zip(
-            self.items, self.periods, self.block.below(self.value), strict=True
-        ):
-            earlier = cells.setdefault(
-                (down[folded(item.text)], across[folded(period.text)]), value
-            )
-            if earlier is not value:
-                names = f"{item.quoted} and {period.quoted}"
-                raise value.error(f"{names} already have a value, in cell {earlier.address}")
-        return Block(self.block.key, [*across.values()], [*down.values()], [], scattered=cells)
-
-
-def runs(block: Block) -> list[list[str]]:
-    """Return, for each item of a table that was long, its periods in the order of its rows."""
-    found: dict[Cell, list[str]] = {name: [] for name in block.names}
-    periods = set(block.header)
-    for item, period in block.scattered:
-        if item in found and period in periods:
-            found[item].append(period.text)
-    return list(found.values())
-
-
-def find_long(block: Block, values: Values) -> Long | None:
-    """Return the table as a long one, if it is."""
+def find_long(block: Block, values: Values) -> tuple[Block, list[Cell]] | None:
+    """Return the demand of a long table, laid out wide, and the headers of its other columns."""
     vocabulary, account = values.vocabulary, values.account
     heads = [head for head in block.heads if not account.ignores(head.text)]
     if len(block.header) > 1 and is_series(block.header):
         return None
     if len(heads) == 2:
-        return _outline(block, account)
+        outline = _outline(block, account)
+        return (outline, []) if outline else None
     value = _value_head(block, heads, vocabulary)
     keys = _name_heads(block, [head for head in heads if head != value], value, vocabulary)
     if keys is None:
@@ -74,11 +34,31 @@ def find_long(block: Block, values: Values) -> Long | None:
         raise block.key.error("a long table needs exactly one column named 'demand'")
     value = value or numeric[0]
     block, (items, periods) = named_rows(block, list(keys), account)
-    if not items:
-        raise block.key.table.error("field 'demand': the table holds no data")
     layout.check_lengths(block, [*keys, value])
-    account.use([*keys, value, *items, *periods])
-    return Long(block, items, periods, value, [h for h in block.heads if h not in (*keys, value)])
+    account.use([block.key, *keys, value, *items, *periods])
+    others = [head for head in block.heads if head not in (*keys, value)]
+    return _gathered(value, items, periods, block.below(value)), others
+
+
+def _gathered(head: Cell, items: list[Cell], periods: list[Cell], values: list[Cell]) -> Block:
+    """Return the values below a header, with a row for each item and a column for each period."""
+    down, across = axes.first_of_each(items), axes.first_of_each(periods)
+    cells: dict[tuple[Cell, Cell], Cell] = {}
+    for item, period, value in zip(items, periods, values, strict=True):
+        place = down[folded(item.text)], across[folded(period.text)]
+        if (earlier := cells.setdefault(place, value)) is not value:
+            names = f"{item.quoted} and {period.quoted}"
+            raise value.error(f"{names} already have a value, in cell {earlier.address}")
+    return Block(head, [*across.values()], [*down.values()], [], scattered=cells)
+
+
+def entries(block: Block) -> list[tuple[int, int, Cell]]:
+    """Return the row, the column and the cell of each value in a block, as its table lists them."""
+    rows, columns = (
+        {name: k for k, name in enumerate(side)} for side in (block.names, block.header)
+    )
+    cells = block.scattered.items()
+    return [(rows[i], columns[k], cell) for (i, k), cell in cells if i in rows and k in columns]
 
 
 def named_rows(block: Block, keys: list[Cell], account: Account) -> tuple[Block, list[list[Cell]]]:
@@ -155,15 +135,14 @@ def _name_heads(
         if len(set(names)) == len(names) and not (is_timed and not period):
             return None
         rest = [head for head in (first, second) if head in rest]
-    if period and len(rest) == 1:
+    if item:
+        found = [h for h in rest if len(rest) == 1 or _timely(block, h) >= Timely.NUMBERED]
+        return (item, found[0]) if len(found) == 1 else None
+    if len(rest) + bool(period) != 2:
+        return None
+    if period:
         repeats = len(set(texts(block.below(period)))) < len(block.names)
         return (rest[0], period) if block.is_text(rest[0]) or repeats else None
-    if item:
-        timed = [head for head in rest if _timely(block, head) >= Timely.NUMBERED]
-        found = rest if len(rest) == 1 else timed
-        return (item, found[0]) if len(found) == 1 else None
-    if period or len(rest) != 2:
-        return None
     first, second = sorted(rest, key=lambda head: _timely(block, head))
     if _timely(block, first) == _timely(block, second):
         raise first.error("head the two columns of names with 'item' and 'period'")
@@ -174,7 +153,7 @@ def _timely(block: Block, head: Cell) -> Timely:
     return calendar.series([name for name in dict.fromkeys(texts(block.below(head))) if name])[1]
 
 
-def _outline(block: Block, account: Account) -> Long | None:
+def _outline(block: Block, account: Account) -> Block | None:
     """A pivot table's compact form: in one column, each item and below it its periods, or the
     other way round."""
     names = [name for name in block.names if not name.blank and not has_summary_word(name)]
@@ -184,16 +163,15 @@ def _outline(block: Block, account: Account) -> Long | None:
     repeats = len(set(texts(names))) < len(names)
     if len(set(is_period)) < 2 or not (repeats or block.key.word in words.PIVOT):
         return None
-    value, rows, outer, inner = block.header[0], [], [], []
+    value, outer, inner = block.header[0], [], []
     for name, kind in zip(names, is_period, strict=True):
         if kind == is_period[0]:
             heading = name
             if not block.at(name, value).blank:
                 account.put_aside(name, block.beside(name), "its number sums up the rows below it")
         else:
-            rows.append(name)
             outer.append(heading)
             inner.append(name)
-    account.use([value, *names])
+    account.use([block.key, value, *names])
     items, periods = (inner, outer) if is_period[0] else (outer, inner)
-    return Long(block.with_rows(rows), items, periods, value, [])
+    return _gathered(value, items, periods, block.with_rows(inner).below(value))

@@ -41,7 +41,7 @@ def _number(digits: str, mark: str) -> float | None:
     if len({group, " ", "'"}.intersection(digits)) > 1:
         return None
     try:
-        return float(parse_decimal(re.sub("[ ']", group, digits), locale, strict=True))
+        return float(parse_decimal(re.sub("[ ']", group, digits.removesuffix(mark)), locale, strict=True))
     except (ValueError, ArithmeticError):
         return None
 

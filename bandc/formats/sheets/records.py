@@ -6,7 +6,7 @@ matrices and long tables.
 """
 
 import dataclasses
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from bandc.formats.sheets import axes, layout, settings, words
 from bandc.formats.sheets.axes import Axis
@@ -79,16 +79,6 @@ def give_matrix(named: Named, block: Block, keys: list[Key], across: Key, values
     values.give(named, block.key, [*rows, columns], cells)
 
 
-def matched_rows(
-    block: Block, meanings: Iterable[Meaning], matched: list[list[int | None]]
-) -> tuple[Block, list[Key]]:
-    """Return the rows whose names all have a position, and those positions by column."""
-    kept = [k for k, found in enumerate(zip(*matched, strict=True)) if None not in found]
-    columns = zip(meanings, matched, strict=True)
-    keys = [Key(axis, [found[k] or 0 for k in kept], role) for (axis, role), found in columns]
-    return block.with_rows([block.names[k] for k in kept]), keys
-
-
 def _read_bare_row(block: Block, title: Named, field: Field, values: Values) -> bool:
     """Give a field from a row of names over a row of values, if the block is no more than that."""
     heads = block.heads
@@ -106,9 +96,8 @@ def _is_turned(block: Block, field: Field | None, values: Values) -> bool:
     down, across = map(values.vocabulary.fields_in, (block.names, block.header))
     if across or not (down or (field and len(field.axes) == len(block.names) == 1)):
         return False
-    return not values.covered(values.axes, block.names) and bool(
-        values.covered(values.axes, block.header)
-    )
+    in_names, in_header = (values.covered(values.axes, s) for s in (block.names, block.header))
+    return bool(in_header) and not in_names
 
 
 def _name_heads(block: Block, field: Field | None, values: Values) -> dict[Cell, Meaning]:
@@ -158,24 +147,26 @@ def _known_rows(
             values.axes[kind] = Axis(kind, texts(plain.values()))
         known.append(values.axes[kind])
     matched = [axis.match(names) for axis, names in zip(known, labels, strict=True)]
-    may_exceed = [
-        not firm and axis.covers(names) for axis, names in zip(known, labels, strict=True)
-    ]
+    is_whole = [axis.covers(names) for axis, names in zip(known, labels, strict=True)]
+    kept = []
     for k, row in enumerate(block.names):
         j = next((j for j, found in enumerate(matched) if found[k] is None), None)
         if j is None:
+            kept.append(k)
             account.use(names[k] for names in labels)
             continue
         name, line = labels[j][k], [block.at(row, head) for head in (*heads, *others)]
         if has_summary_word(name) or account.ignores(name.text):
             account.put_aside(name, line, "its name makes it a total")
         elif has_number(line[len(heads) :]):
-            if not may_exceed[j]:
+            if firm or not is_whole[j]:
                 raise known[j].unknown(name)
             account.put_aside(name, line, f"the demand has no such {known[j].kind}")
     if len(heads) == 1:
         axes.refuse_repeats(labels[0], matched[0])
-    return matched_rows(block, heads.values(), matched)
+    columns = zip(heads.values(), matched, strict=True)
+    keys = [Key(axis, [found[k] or 0 for k in kept], role) for (axis, role), found in columns]
+    return block.with_rows([block.names[k] for k in kept]), keys
 
 
 def _read_titled(

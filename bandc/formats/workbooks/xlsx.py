@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 from bandc import _limits
@@ -21,57 +21,43 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)""")
 
 def book(content: bytes) -> Book:
     """Return the sheets of an archive whose size has been checked."""
-    with damage_refused(".xlsx"):
-        workbook = _Workbook(content)
-    return {title: partial(workbook.table, title) for title in workbook.titles}
+    require("defusedxml", "excel")
+    openpyxl = require("openpyxl", "excel")
 
+    @cache
+    def workbook(results: bool) -> Any:
+        file = io.BytesIO(content)
+        return openpyxl.load_workbook(file, read_only=True, keep_links=False, data_only=results)
 
-class _Workbook:
-    """openpyxl gives either formulas or their saved results; a missing result must not pass for
-    an empty cell, so a sheet with formulas is read both ways."""
-
-    def __init__(self, content: bytes) -> None:
-        require("defusedxml", "excel")
-        self._openpyxl = require("openpyxl", "excel")
-        self._content = content
-        self._formulas = self._load(data_only=False)
-        self.titles: list[str] = self._formulas.sheetnames
-
-    def _load(self, *, data_only: bool) -> Any:
-        file = io.BytesIO(self._content)
-        return self._openpyxl.load_workbook(file, True, keep_links=False, data_only=data_only)
-
-    @cached_property
-    def _results(self) -> Any:
-        return self._load(data_only=True)
-
-    def table(self, title: str) -> Table:
-        table, sheet = Table(f"sheet {title!r}", []), self._formulas[title]
-        if sheet not in self._formulas.worksheets:  # a chart
+    def load(title: str) -> Table:
+        table, sheet = Table(f"sheet {title!r}", []), workbook(False)[title]
+        if sheet not in workbook(False).worksheets:  # a chart
             return table
         with naming(table.place), damage_refused(".xlsx"):
             for r, row in enumerate(_rows(sheet)):
                 table.rows.append([cell.value for cell in row])
                 found = ((c, cell.value) for c, cell in enumerate(row) if cell.data_type == "f")
                 table.formulas.update({(r, c): str(getattr(f, "text", f)) for c, f in found})
-            if table.formulas:
-                self._put_in_results(title, table)
-            self._merge(sheet, table)
+            if table.formulas:  # openpyxl gives either formulas or their saved results
+                _put_in_results(workbook(True)[title], table)
+            # When it reads row by row, it leaves out the merged ranges.
+            xml = zipfile.ZipFile(io.BytesIO(content)).read(sheet._worksheet_path)
+            for cells in _MERGED.findall(xml):
+                left, top, right, bottom = openpyxl.utils.range_boundaries(cells.decode())
+                table.merge((top - 1, left - 1), (bottom - 1, right - 1))
         return table
 
-    def _put_in_results(self, title: str, table: Table) -> None:
-        for r, row in enumerate(_rows(self._results[title])):
-            for c, cell in enumerate(row):
-                if formula := table.formulas.get((r, c)):
-                    is_saved = cell.value is not None or cell.data_type == "str"
-                    table.rows[r][c] = cell.value if is_saved else Unsaved(formula)
+    with damage_refused(".xlsx"):
+        return {title: partial(load, title) for title in workbook(False).sheetnames}
 
-    def _merge(self, sheet: Any, table: Table) -> None:
-        """When it reads row by row, openpyxl leaves out the merged ranges."""
-        xml = zipfile.ZipFile(io.BytesIO(self._content)).read(sheet._worksheet_path)
-        for found in _MERGED.finditer(xml):
-            left, top, right, bottom = self._openpyxl.utils.range_boundaries(found[1].decode())
-            table.merge((top - 1, left - 1), (bottom - 1, right - 1))
+
+def _put_in_results(sheet: Any, table: Table) -> None:
+    """A formula without a result must not pass for an empty cell."""
+    for r, row in enumerate(_rows(sheet)):
+        for c, cell in enumerate(row):
+            if formula := table.formulas.get((r, c)):
+                is_saved = cell.value is not None or cell.data_type == "str"
+                table.rows[r][c] = cell.value if is_saved else Unsaved(formula)
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
