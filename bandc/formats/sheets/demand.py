@@ -42,18 +42,18 @@ def read_demand(source: Source, clues: Clues, values: Values) -> None:
     own = values.vocabulary.field((block.key if long else block.names[0]).text)
     unit = (own and own.unit) or (source.title.unit if source.title.name == "demand" else "")
     values.account.use([*block.names, *block.header])
-    records.give_matrix(Named("demand", unit), block, [rows], columns, values)
+    if long:
+        down, across, cells = long_form.entries(block)
+        keys = [rows.taken(down), columns.taken(across)]
+        values.give(Named("demand", unit), block.key, keys, cells)
+        records.read_columns(source.block.with_rows(cells), keys, others, values, firm=True)
+    else:
+        records.give_matrix(Named("demand", unit), block, [rows], columns, values)
     for named, label, axis in beside:
         cells = block.below(label) if axis == "item" else block.beside(label)
         values.account.use([label])
         if filled(cells):
             values.give(named, label, [rows if axis == "item" else columns], cells)
-    if others:
-        entries = long_form.entries(block)
-        keys = [Key("item", [rows.positions[i] for i, _, _ in entries])]
-        keys += [Key("period", [columns.positions[k] for _, k, _ in entries])]
-        lines = source.block.with_rows([cell for _, _, cell in entries])
-        records.read_columns(lines, keys, others, values, firm=True)
 
 
 def _upright(block: Block, clues: Clues, values: Values) -> Block:
@@ -164,7 +164,7 @@ def _periods(block: Block, listed: Axis | None, account: Account) -> list[str]:
     ):
         if block.scattered:
             runs: list[list[str]] = [[] for _ in block.names]
-            for i, k, _ in long_form.entries(block):
+            for i, k in zip(*long_form.entries(block)[:2], strict=True):
                 runs[i].append(written[k])
             return order.of_rows(runs, cell, account, whole=bool(listed))
         return order.of_header(written, cell, account)

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 from bandc.formats.sheets import calendar, words
 from bandc.formats.sheets.calendar import Timely
@@ -39,11 +40,15 @@ class Block:
         """The header with the key, from left to right."""
         return sorted([self.key, *self.header], key=lambda cell: cell.column)
 
+    @cached_property
+    def _nothing(self) -> Cell:
+        return self.key._replace(instead="")
+
     def at(self, name: Cell, head: Cell) -> Cell:
         """Return the cell of a name under a header."""
         row, column = (head, name) if self.turned else (name, head)
         if self.scattered:
-            return self.scattered.get((row, column)) or Cell(*self.key[:3], "")
+            return self.scattered.get((row, column)) or self._nothing
         return Cell(name.table, row.row, column.column)
 
     def below(self, head: Cell) -> list[Cell]:

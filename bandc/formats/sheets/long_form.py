@@ -52,13 +52,13 @@ def _gathered(head: Cell, items: list[Cell], periods: list[Cell], values: list[C
     return Block(head, [*across.values()], [*down.values()], [], scattered=cells)
 
 
-def entries(block: Block) -> list[tuple[int, int, Cell]]:
-    """Return the row, the column and the cell of each value in a block, as its table lists them."""
+def entries(block: Block) -> tuple[list[int], list[int], list[Cell]]:
+    """Return the rows, the columns and the cells of the values, as the long table lists them."""
     rows, columns = (
         {name: k for k, name in enumerate(side)} for side in (block.names, block.header)
     )
-    cells = block.scattered.items()
-    return [(rows[i], columns[k], cell) for (i, k), cell in cells if i in rows and k in columns]
+    kept = {(i, k): cell for (i, k), cell in block.scattered.items() if i in rows and k in columns}
+    return [rows[i] for i, _ in kept], [columns[k] for _, k in kept], list(kept.values())
 
 
 def named_rows(block: Block, keys: list[Cell], account: Account) -> tuple[Block, list[list[Cell]]]:

@@ -14,6 +14,8 @@ _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(
 _LOCALES = {".": ("en", ","), ",": ("de", ".")}
 """By decimal mark: a locale that has it, and its mark between thousands."""
 _DIGITS = re.compile(r"[+-]?[.,]?[0-9][0-9.,' ]*+([eE][+-]?[0-9]{1,4})?")
+_DECIMAL = re.compile(r"[.,](?![0-9]{3}\b)")
+"""A mark that cannot set thousands apart, which spares the slow attempt to read it so."""
 _AROUND = re.compile(r"([$€£¥]|(?:EUR|USD|GBP|CHF) )?\s*+(.*[0-9][.,]?)([^0-9]*+)", re.DOTALL)
 _ERROR = re.compile(r"#[A-Z/0]{2,12}[!?]?|Err:[0-9]+")
 _USUAL_MARK = {",": ".", ";": ","}
@@ -28,7 +30,8 @@ def _parsed(text: str) -> tuple[Mapping[str, float], str]:
     if around is None or not _DIGITS.fullmatch(around[2]):
         return {}, ""
     beside = f"{around[1] or ''}{around[3]}".strip()
-    found = {mark: _number(around[2].removeprefix("+"), mark) for mark in _LOCALES}
+    marks = _DECIMAL.findall(around[2])[:1] or _LOCALES
+    found = {mark: _number(around[2].removeprefix("+"), mark) for mark in marks}
     scale = 100 if beside == "%" else 1
     return {mark: value / scale for mark, value in found.items() if value is not None}, beside
 
@@ -41,7 +44,9 @@ def _number(digits: str, mark: str) -> float | None:
     if len({group, " ", "'"}.intersection(digits)) > 1:
         return None
     try:
-        return float(parse_decimal(re.sub("[ ']", group, digits.removesuffix(mark)), locale, strict=True))
+        return float(
+            parse_decimal(re.sub("[ ']", group, digits.removesuffix(mark)), locale, strict=True)
+        )
     except (ValueError, ArithmeticError):
         return None
 

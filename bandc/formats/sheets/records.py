@@ -71,12 +71,10 @@ def read_columns(
 
 def give_matrix(named: Named, block: Block, keys: list[Key], across: Key, values: Values) -> None:
     """Give a field from all cells of a block, whose header is one more name of each."""
-    rows = [
-        key._replace(positions=[p for p in key.positions for _ in block.header]) for key in keys
-    ]
+    rows = [i for i in range(len(block.names)) for _ in block.header]
     columns = across._replace(positions=across.positions * len(block.names))
     cells = [cell for name in block.names for cell in block.beside(name)]
-    values.give(named, block.key, [*rows, columns], cells)
+    values.give(named, block.key, [*(key.taken(rows) for key in keys), columns], cells)
 
 
 def _read_bare_row(block: Block, title: Named, field: Field, values: Values) -> bool:

@@ -30,6 +30,9 @@ class Key(NamedTuple):
     role: str = ""
     """The word that tells two uses of one axis apart, such as "from"."""
 
+    def taken(self, rows: Iterable[int]) -> "Key":
+        return self._replace(positions=[self.positions[k] for k in rows])
+
 
 class Given(NamedTuple):
     """The cells of one field. Along an axis that they do not name, each holds throughout."""
