@@ -255,6 +255,19 @@ def test_a_setting_says_what_the_rows_are(tmp_path):
     assert bandc.read(path, demand_rows="periods").demand.tolist() == [[1, 3, 5], [2, 4, 6]]
 
 
+def test_a_setting_sets_aside_a_table_on_its_own_sheet(tmp_path):
+    path = workbook(
+        tmp_path, Settings=f"{SETTINGS}|ignore,Draft||Draft|Item,Unit time|Rolls,7|Loaves,8"
+    )
+    assert read_with_warnings(path) == (bakery(), "")
+
+
+def test_shuffled_weekdays_in_a_long_table_get_a_warning(tmp_path):
+    rows = "|".join(f"Rolls,{day},5" for day in ("Mon", "Wed", "Tue", "Thu"))
+    _, warnings = read_with_warnings(workbook(tmp_path, Demand=f"Item,Day,Demand|{rows}"))
+    assert "taken as written, from 'Mon' to 'Thu'" in warnings
+
+
 def test_a_year_of_weeks_stays_as_written(tmp_path):
     weeks = [f"Week {k % 52 + 1}" for k in range(26, 78)]
     rows = "|".join(f"Rolls,{week},{k}" for k, week in enumerate(weeks))

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -54,9 +53,12 @@ def stated_problem(book: Book) -> str | None:
     """Return the problem that the settings name, or failing that any table that can be loaded."""
     for title in sorted(book, key=lambda title: word(title) != "settings"):
         is_own = word(title) == "settings" or len(book) == 1
-        with suppress(() if is_own else InputError):
+        try:
             if found := settings.find_problem(book[title](), strictly=is_own):
                 return found
+        except InputError:
+            if is_own:
+                raise
     return None
 
 

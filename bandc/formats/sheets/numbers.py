@@ -43,10 +43,10 @@ def _number(digits: str, mark: str) -> float | None:
     locale, group = _LOCALES[mark]
     if len({group, " ", "'"}.intersection(digits)) > 1:
         return None
+    if digits.find(mark) == len(digits) - 1:  # as in "1,500.", which Babel takes for a slip
+        digits = digits[:-1]
     try:
-        return float(
-            parse_decimal(re.sub("[ ']", group, digits.removesuffix(mark)), locale, strict=True)
-        )
+        return float(parse_decimal(re.sub("[ ']", group, digits), locale, strict=True))
     except (ValueError, ArithmeticError):
         return None
 
