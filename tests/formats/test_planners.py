@@ -268,6 +268,18 @@ def test_shuffled_weekdays_in_a_long_table_get_a_warning(tmp_path):
     assert "taken as written, from 'Mon' to 'Thu'" in warnings
 
 
+def test_the_name_of_a_list_tells_numbered_items_from_numbered_periods(tmp_path):
+    path = workbook(
+        tmp_path,
+        Settings=NO_CAPACITY,
+        Demand="Item,1,2|1,5,6|2,7,9",
+        Items=",Initial stock|1,3|2,4",
+        Periods=",Capacity|1,90|2,80",
+    )
+    instance = bandc.read(path)
+    assert (instance.initial_stock.tolist(), instance.capacity.tolist()) == ([3, 4], [90, 80])
+
+
 def test_a_year_of_weeks_stays_as_written(tmp_path):
     weeks = [f"Week {k % 52 + 1}" for k in range(26, 78)]
     rows = "|".join(f"Rolls,{week},{k}" for k, week in enumerate(weeks))

@@ -66,10 +66,8 @@ def of_item(block: Block, label: Cell, fits: set[Cell], apart: bool) -> Iterator
     is_lone = filled(line) == line[:1] and not block.scattered
     if is_lone and all(filled(each) == each for each in others):
         yield "it has one number where the others have all"
-    own, rest = (
-        list(map(amount, line)),
-        (sum(map(amount, each)) for each in zip(*others, strict=True)),
-    )
+    own = list(map(amount, line))
+    rest = (sum(map(amount, cells)) for cells in zip(*others, strict=True))
     is_steady = max(own) <= min(own) * (_STEADY if len(others) > 1 else 1)
     if is_steady and min(own) >= max(rest) > 0:
         yield "it is steady and covers the others, like a capacity"

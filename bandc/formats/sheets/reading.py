@@ -1,5 +1,6 @@
 """From named tables to an instance, with an account of every cell."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -85,8 +86,10 @@ def _read_table(source: Source, demand: Source, values: Values) -> None:
         _suspect_matrix(block, values)
         return
     before = len(values.given)
-    is_list = source.title.name in vocabulary.lists.values()
-    records.read_block(block, title, values, source.firm and (source.title.exact or not is_list))
+    axis = next((a for a, key in vocabulary.lists.items() if key == source.title.name), None)
+    if axis and block.key.blank:  # the title says what the names are
+        block = dataclasses.replace(block, key=block.key._replace(instead=axis))
+    records.read_block(block, title, values, source.firm and (source.title.exact or not axis))
     account.use(source.naming)
     gained = list(values.given)[before:]
     if gained and demand.firm and not (source.title.name or source.firm):

@@ -77,9 +77,8 @@ class Values:
             return
         places = places_of(field, keys) if field else []
         own = dict(sorted(each for each in zip(places, keys, strict=True) if each[0] is not None))
-        indices = (
-            zip(*(key.positions for key in own.values()), strict=True) if own else [()] * len(cells)
-        )
+        positions = [key.positions for key in own.values()]
+        indices = zip(*positions, strict=True) if own else [()] * len(cells)
         found: dict[Index, Cell] = {}
         for index, cell in zip(indices, cells, strict=True):
             earlier = found.setdefault(index, cell)
