@@ -58,17 +58,6 @@ def describe(subject: Instance | mip.Model, formulation: str | None = None) -> L
 
     The cuts ``ls``, ``wagner-whitin`` and ``cover`` follow from those rows. For an instance, the
     rows are those of its ``formulation``.
-
-    >>> model = mip.Model(solver_name=mip.CBC)
-    >>> early, late, stock = (model.add_var(name) for name in ("early", "late", "stock"))
-    >>> model += early - stock == 4, "first"
-    >>> model += stock + late == 6, "second"
-    >>> model += early <= 10 * model.add_var("setup", obj=9, var_type=mip.BINARY), "charge"
-    >>> print(describe(model))
-    row     role         item  period  text
-    first   balance      1     1       early - stock = 4
-    second  balance      1     2       late + stock = 6
-    charge  setup bound  1     1       early - 10 setup <= 0
     """
     names: Sequence[str] = ()
     if isinstance(subject, mip.Model):

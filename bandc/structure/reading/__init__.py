@@ -1,1 +1,1 @@
-"""From the rows of a model to its items and capacities, in the order of ``description.find``."""
+"""From the rows of a model to its items and capacities, in the order of ``describe``."""
