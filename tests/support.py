@@ -1,8 +1,10 @@
 """The cases with known answers, and the public data if it is here."""
 
 import csv
+import importlib
 import json
 import os
+import pkgutil
 from pathlib import Path
 
 import pytest
@@ -41,3 +43,13 @@ def public_data(*parts):
     if not folder:
         pytest.skip("BANDC_DATA does not name a folder of public instances")
     return Path(folder, *parts)
+
+
+def every_kernel():
+    found = set()
+    for package in ("bandc", "separators"):
+        for each in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
+            if not each.name.endswith("__main__"):
+                members = vars(importlib.import_module(each.name)).values()
+                found |= {member for member in members if hasattr(type(member), "dispatcher")}
+    return found

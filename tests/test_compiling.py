@@ -1,10 +1,10 @@
 """``bandc compile`` leaves nothing to compile: no kernel, and no other types of its arguments."""
 
-import importlib
-import pkgutil
+import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -17,41 +17,9 @@ from bandc.solving.model.context import PlanContext
 from bandc.solving.pipeline import solve_within
 from bandc.solving.request.options import Options
 from separators._compiler import jit
-from separators._compiler.dispatch import signature_of
+from tests.support import every_kernel
 
-
-def every_kernel():
-    found = set()
-    for package in ("bandc", "separators"):
-        for each in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
-            if not each.name.endswith("__main__"):
-                members = vars(importlib.import_module(each.name)).values()
-                found |= {name_of(member) for member in members if isinstance(member, jit._Kernel)}
-    return found
-
-
-def name_of(kernel):
-    return f"{kernel.__module__}.{kernel.__name__}"
-
-
-def types_in(actions, monkeypatch):
-    """Return the types that each kernel's compiled code gets, from each line that calls it."""
-    found, places, call = defaultdict(set), set(), jit._Kernel.__call__
-
-    def noting(kernel, *arguments):
-        frame = sys._getframe(1 + isinstance(kernel, jit._LightKernel))
-        if (place := (kernel, frame.f_code, frame.f_lineno)) not in places:
-            places.add(place)
-            found[name_of(kernel)].add(signature_of(arguments))
-        return call(kernel, *arguments)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(jit._Kernel, "__call__", noting)
-        patch.delitem(sys.modules, "pytest_benchmark", raising=False)  # as at the command line
-        for action in actions:
-            places.clear()
-            action()
-    return found
+ROOT = Path(__file__).parents[1]
 
 
 def in_other_forms():
@@ -73,9 +41,20 @@ def use(instance):
             stage.run(instance, PlanContext.begin(instance, Options(), Clock(), solve_within))
 
 
-def test_every_kernel_is_compiled_for_the_one_set_of_types_that_it_ever_gets(monkeypatch):
-    compiled = types_in((step for _, step in steps()), monkeypatch)
-    assert compiled.keys() == every_kernel()
-    assert [name for name, types in compiled.items() if len(types) > 1] == []
-    used = types_in(in_other_forms(), monkeypatch)
-    assert [name for name, types in used.items() if types != compiled[name]] == []
+def main():
+    """In a process of its own, as at the command line."""
+    for _, step in steps():
+        step()
+    compiled = jit.loaded_kernels()
+    times = Counter(place for place, _ in compiled)
+    places = [(each.__module__, each.__name__) for each in every_kernel()]
+    assert not (wrong := {place: times[place] for place in places if times[place] != 1}), wrong
+    for action in in_other_forms():
+        action()
+    assert not (late := jit.loaded_kernels() - compiled), late
+
+
+def test_every_kernel_is_compiled_for_the_one_set_of_types_that_it_ever_gets():
+    command = [sys.executable, "-c", "from tests.test_compiling import main; main()"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=590)
+    assert done.returncode == 0, done.stderr

@@ -150,6 +150,7 @@ def test_an_optimal_plan_survives_encoding_and_decoding(name, formulation):
     codec = formulation_of(instance, formulation)[1]
     x = np.full(model.mip.num_cols, np.nan)
     codec.encode(model, solved(name).plan, x)
+    model.builder.write_counts(x)
     for column, value in zip(model.mip.vars, x, strict=True):
         if np.isnan(value):
             assert column.var_type == "C"

@@ -6,9 +6,10 @@ The seeds take the problems in turn.
 import importlib
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from unittest import mock
 
-from bandc.engine.tree.heuristics import Heuristics
+from bandc.engine.tree import diving, heuristics, rounding
 from bandc.problems import registry
 from tests.differential import ordinary, plain
 from tests.differential.exact import TooHardError
@@ -24,7 +25,13 @@ SHAPES = {
     "batch-dlsp": (5, 36),
     "flowshop": (4, 8),
 }
-HEURISTICS = ("_dive", "_box", "_visit", "_round", "_pump")
+HEURISTICS = {
+    "dive": (diving, "dive"),
+    "box": (heuristics, "boxed"),
+    "visit": (heuristics, "holding"),
+    "round": (rounding, "round_by_locks"),
+    "pump": (rounding, "pump"),
+}
 _ODDS = 0.5
 _MOST_DRAWS = 200
 
@@ -58,14 +65,11 @@ def heuristics_noted():
     """Yield a set, which gets the names of the tree's heuristics that run."""
     names = set()
 
-    def noted(name, run):
-        def wrapper(*arguments):
-            names.add(f"heuristic {name[1:]}")
-            return run(*arguments)
-
-        return mock.patch.object(Heuristics, name, wrapper)
+    def noting(name, run, *arguments):
+        names.add(f"heuristic {name}")
+        return run(*arguments)
 
     with ExitStack() as stack:
-        for name in HEURISTICS:
-            stack.enter_context(noted(name, getattr(Heuristics, name)))
+        for name, place in HEURISTICS.items():
+            stack.enter_context(mock.patch.object(*place, partial(noting, name, getattr(*place))))
         yield names

@@ -11,8 +11,8 @@ import pytest
 import bandc
 import separators as s
 from separators import _reach, cross_period
-from separators._compiler import jit
 from tests.counting import lines_run
+from tests.support import every_kernel
 
 
 @pytest.fixture(autouse=True)
@@ -121,7 +121,8 @@ def effort(separator, x):
 
 @pytest.fixture
 def interpreted(monkeypatch):
-    monkeypatch.setattr(jit._LightKernel, "__call__", lambda self, *given: self._function(*given))
+    for kernel in every_kernel():
+        monkeypatch.setattr(kernel, "compiled", kernel.__wrapped__)
 
 
 @pytest.mark.usefixtures("interpreted")
