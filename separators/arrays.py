@@ -47,3 +47,13 @@ def point(x: ArrayLike, last: int) -> Floats:
     if vector.ndim != 1 or last >= vector.size:
         raise ValueError("x must be a vector with a value for every column of the separator")
     return vector
+
+
+def entering(columns: Ints) -> Ints:
+    """From the columns at each period's end to those at its start."""
+    return np.pad(columns[:, :-1], ((0, 0), (1, 0)), constant_values=ABSENT)
+
+
+def mirrored(forward: NDArray[Any], backward: NDArray[Any]) -> NDArray[Any]:
+    """Append each item once more, with time reversed."""
+    return np.ascontiguousarray(np.vstack([forward, backward[:, ::-1]]))

@@ -11,19 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from separators import tolerances
-from separators._reach import (
-    NEAR,
-    Survey,
-    best_prefixes,
-    is_long,
-    listable,
-    reaches,
-    summed,
-    uncovered,
-    widening,
+from separators._reach import NEAR, Survey, best_prefixes, is_long, summed, uncovered, widening
+from separators.arrays import (
+    ABSENT,
+    Floats,
+    Ints,
+    check_shapes,
+    entering,
+    lots_and_setups,
+    mirrored,
+    point,
+    summands,
 )
-from separators.arrays import ABSENT, Floats, Ints, check_shapes, lots_and_setups, point, summands
-from separators.base import Base, Columns, Window, windows
+from separators.base import Base, Columns, Window, Windowed, windows
 from separators.cut import Cuts
 
 _REACH = 100
@@ -68,13 +68,13 @@ class BacklogLS(Base):
         stock, backlog = self._indices(stock), self._indices(backlog)
         outflow = self._indices(np.full(due.shape, ABSENT) if outflow is None else outflow)
         check_shapes(due.shape, stock=stock, backlog=backlog, outflow=outflow)
-        self._demand = np.ascontiguousarray(np.vstack([due, due[:, ::-1]]))
+        self._demand = mirrored(due, due)
         self._columns = (
-            _mirrored(lot, lot),
-            _mirrored(stock, _entering(backlog)),
-            _mirrored(_entering(backlog), stock),
-            _mirrored(setup, setup),
-            _mirrored(outflow, outflow),
+            mirrored(lot, lot),
+            mirrored(stock, entering(backlog)),
+            mirrored(entering(backlog), stock),
+            mirrored(setup, setup),
+            mirrored(outflow, outflow),
         )
 
     def separate(self, x: Floats) -> Cuts:
@@ -85,7 +85,7 @@ class BacklogLS(Base):
         return widening(lambda n: Cuts(*separate_ls(*data, n, tolerances.SEPARATION)), widths)
 
 
-class BacklogWagnerWhitin(Base):
+class BacklogWagnerWhitin(Windowed):
     """Demand that no setup can serve in time is in stock already, or becomes backlog.
 
     For an item and periods ``t <= l``::
@@ -102,8 +102,6 @@ class BacklogWagnerWhitin(Base):
     >>> separator.separate(np.array([0, 1, 0.5]))[0].indices.tolist()
     [2, 1]
     """
-
-    name = "wagner-whitin"
 
     def __init__(
         self,
@@ -123,21 +121,13 @@ class BacklogWagnerWhitin(Base):
         inflow = self._indices(np.full(due.shape, ABSENT) if inflow is None else inflow)
         check_shapes(due.shape, stock=stock, backlog=backlog, inflow=inflow)
         self._window = np.tile(windows(p_max, due.shape), (2, 1))
-        self._demand = np.ascontiguousarray(np.vstack([due, due[:, ::-1]]))
+        self._demand = mirrored(due, due)
         self._columns = (
-            _mirrored(_entering(stock), backlog),
-            _mirrored(backlog, _entering(stock)),
-            _mirrored(setup, setup),
-            _mirrored(inflow, inflow),
+            mirrored(entering(stock), backlog),
+            mirrored(backlog, entering(stock)),
+            mirrored(setup, setup),
+            mirrored(inflow, inflow),
         )
-
-    def separate(self, x: Floats) -> Cuts:
-        x = point(x, self._last)
-        return self._cuts(x, reaches(self._window, lambda item: self._survey(x, item)), False)
-
-    def upfront(self) -> Cuts:
-        """Return every inequality within the window."""
-        return self._cuts(np.empty(0), listable(self._window), True)
 
     def _survey(self, x: Floats, item: int) -> Survey:
         demand = self._demand[item]
@@ -153,13 +143,3 @@ class BacklogWagnerWhitin(Base):
 
         data = (self._demand, *self._columns, reach)
         return Cuts(*separate_wagner_whitin(x, *data, everything, tolerances.SEPARATION))
-
-
-def _entering(columns: Ints) -> Ints:
-    """From the columns at each period's end to those at its start."""
-    return np.pad(columns[:, :-1], ((0, 0), (1, 0)), constant_values=ABSENT)
-
-
-def _mirrored(forward: Ints, backward: Ints) -> Ints:
-    """Append each item once more, with time reversed."""
-    return np.ascontiguousarray(np.vstack([forward, backward[:, ::-1]]))

@@ -1,11 +1,15 @@
 """What the stock separators share: a name, and columns given as indices or as variables."""
 
+from abc import ABC, abstractmethod
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from separators.arrays import ABSENT, Ints
+from separators._reach import Survey, listable, reaches
+from separators.arrays import ABSENT, Floats, Ints, point
+from separators.cut import Cuts
 
 if TYPE_CHECKING:
     import mip
@@ -59,6 +63,29 @@ class Base:
             raise ValueError("the variables belong to different models")
         self.model = column.model
         return int(column.idx)
+
+
+class Windowed(Base, ABC):
+    """A family with one cut for each item and window of periods, which can all be listed."""
+
+    name = "wagner-whitin"
+    _window: Ints
+    """The most periods that a cut spans, by item and first period."""
+
+    def separate(self, x: Floats) -> Cuts:
+        x = point(x, self._last)
+        return self._cuts(x, reaches(self._window, partial(self._survey, x)), False)
+
+    def upfront(self) -> Cuts:
+        """Return every inequality within the window."""
+        return self._cuts(np.empty(0), listable(self._window), True)
+
+    @abstractmethod
+    def _survey(self, x: Floats, item: int) -> Survey: ...
+
+    @abstractmethod
+    def _cuts(self, x: Floats, reach: Ints, everything: bool) -> Cuts:
+        """The most violated cut within each reach, or else ``everything`` there."""
 
 
 def windows(p_max: Window, shape: tuple[int, ...]) -> Ints:

@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from separators import tolerances
-from separators._reach import Survey, listable, positive_sums, reaches, summed, uncovered
-from separators.arrays import ABSENT, Floats, Ints, check_shapes, point
-from separators.base import Base, Columns, Window, windows
+from separators._reach import Survey, positive_sums, summed, uncovered
+from separators.arrays import ABSENT, Floats, Ints, check_shapes, entering, mirrored
+from separators.base import Columns, Window, Windowed, windows
 from separators.cut import Cuts
 
 
-class CarriedBacklog(Base):
+class CarriedBacklog(Windowed):
     """Demand that the machine is not set up for comes from stock, or becomes backlog.
 
     Let ``ready(t, l) = state[t] + startup[t] + ... + startup[l]``, which is at least 1 if the item
@@ -22,14 +22,13 @@ class CarriedBacklog(Base):
 
     The most violated one is returned for each item and ``t``, and for each item and ``l``.
     ``demand`` is item x period, net of initial stock; the other arguments are columns of that
-    shape. ``p_max`` limits the window to that many periods, for all items or for each.
+    shape. ``p_max`` limits the window to that many periods, for all items or for each. Up front
+    come only the inequalities whose set ``K`` has no gaps.
 
     >>> separator = CarriedBacklog([[6]], stock=[[0]], backlog=[[1]], state=[[2]], startup=[[3]])
     >>> separator.separate(np.array([0, 1, 0.25, 0.25]))[0].indices.tolist()
     [1, 3, 2]
     """
-
-    name = "wagner-whitin"
 
     def __init__(
         self,
@@ -46,23 +45,15 @@ class CarriedBacklog(Base):
         due = np.asarray(demand, dtype=np.float64)
         held, owed, carried, started = map(self._indices, (stock, backlog, state, startup))
         check_shapes(due.shape, stock=held, backlog=owed, state=carried, startup=started)
-        entering = np.pad(held[:, :-1], ((0, 0), (1, 0)), constant_values=ABSENT)
-        none = np.full(due.shape, ABSENT)
-        pairs = (entering, owed), (owed, entering), (carried, none), (none, carried)
-        # Each item comes once more, with time reversed.
-        self._demand, *self._columns = (
-            np.ascontiguousarray(np.vstack([forward, backward[:, ::-1]]))
-            for forward, backward in ((due, due), *pairs, (started, started))
+        none, self._demand = np.full(due.shape, ABSENT), mirrored(due, due)
+        self._columns = (
+            mirrored(entering(held), owed),
+            mirrored(owed, entering(held)),
+            mirrored(carried, none),
+            mirrored(none, carried),
+            mirrored(started, started),
         )
         self._window = np.tile(windows(p_max, due.shape), (2, 1))
-
-    def separate(self, x: Floats) -> Cuts:
-        x = point(x, self._last)
-        return self._cuts(x, reaches(self._window, lambda item: self._survey(x, item)), False)
-
-    def upfront(self) -> Cuts:
-        """Return the inequalities within the window whose set ``K`` has no gaps."""
-        return self._cuts(np.empty(0), listable(self._window), True)
 
     def _survey(self, x: Floats, item: int) -> Survey:
         demand, window = self._demand[item], self._window[item, 0]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from separators._cover_kernels import Capacities, Cells, separate_covers
-from separators.arrays import ABSENT, Floats, point
+from separators.arrays import ABSENT, Floats, entering, point
 from separators.base import Base, Columns, Window, windows
 from separators.cut import Cuts
 
@@ -68,8 +68,7 @@ class Cover(Base):
         lot, stock, backlog, setup, startup = (
             np.broadcast_to(self._indices(each), shape) for each in given
         )
-        entering = np.pad(stock[:, :-1], ((0, 0), (1, 0)), constant_values=ABSENT)
-        by_item = (np.asarray(demand, dtype=np.float64), entering, backlog, setup, reach, startup)
+        by_item = (np.asarray(demand, np.float64), entering(stock), backlog, setup, reach, startup)
         rows = Capacities(
             np.arange(periods + 1) * items,
             np.arange(items * periods).reshape(shape).T.flatten(),

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from separators import tolerances
-from separators._reach import Survey, listable, reaches, summed
-from separators.arrays import Floats, Ints, check_shapes, point, summands
-from separators.base import Base, Columns, Window, windows
+from separators._reach import Survey, listable, summed
+from separators.arrays import Floats, Ints, check_shapes, summands
+from separators.base import Columns, Window, Windowed, windows
 from separators.cut import Cuts
 from separators.deadline import check_deadline
 
 
-class DiscreteWagnerWhitin(Base):
+class DiscreteWagnerWhitin(Windowed):
     """The inequalities of van Eijl and van Hoesel (1997), as (2) of Gicquel et al. (2009).
 
     For an item, a period ``t`` (or the start) and the next ``p`` units demanded after it, of which
@@ -29,8 +29,6 @@ class DiscreteWagnerWhitin(Base):
     >>> [cut.indices.tolist() for cut in separator.separate(np.array([0.5, 0, 0.5, 0.5, 0.5, 0]))]
     [[2, 5]]
     """
-
-    name = "wagner-whitin"
 
     def __init__(
         self,
@@ -51,17 +49,13 @@ class DiscreteWagnerWhitin(Base):
         self._setups = tuple(
             summands(self._indices(each), given.shape) for each in (state, startup)
         )
-        self._p_max, self._horizon = windows(p_max, given.shape), windows(None, given.shape)
+        self._p_max, self._window = windows(p_max, given.shape), windows(None, given.shape)
         check_shapes(given.shape, stock=self._stock)
-
-    def separate(self, x: Floats) -> Cuts:
-        x = point(x, self._last)
-        return self._cuts(x, reaches(self._horizon, lambda item: self._survey(x, item)), False)
 
     def upfront(self) -> Cuts:
         """Return every inequality with at most ``p_max`` units."""
         listable(np.minimum(self._p_max, self._demand.sum(axis=1, keepdims=True)))
-        return self._cuts(np.empty(0), self._horizon, True)
+        return self._cuts(np.empty(0), self._window, True)
 
     def _survey(self, x: Floats, item: int) -> Survey:
         """The best ``p`` of every period is a max-plus convolution, which takes periods x units."""

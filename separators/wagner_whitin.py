@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from separators import tolerances
-from separators._reach import Survey, listable, positive_sums, reaches, summed, uncovered
-from separators.arrays import Floats, Ints, check_shapes, point, summands, values
-from separators.base import Base, Columns, Window, windows
+from separators._reach import Survey, positive_sums, summed, uncovered
+from separators.arrays import Floats, Ints, check_shapes, summands, values
+from separators.base import Columns, Window, Windowed, windows
 from separators.cut import Cuts
 
 
-class WagnerWhitin(Base):
+class WagnerWhitin(Windowed):
     """The Wagner-Whitin inequalities: demand that no setup can serve must already be in stock.
 
     For an item and periods ``t <= l``, as (2.12) of Kaczmarczyk (2009)::
@@ -27,8 +27,6 @@ class WagnerWhitin(Base):
     >>> [cut.rhs for cut in separator.separate(np.array([0, 0, 1, 0.5]))]
     [6.0]
     """
-
-    name = "wagner-whitin"
 
     def __init__(
         self,
@@ -48,14 +46,6 @@ class WagnerWhitin(Base):
         self._startup = summands(self._indices(startup), shape)
         self._window = windows(p_max, shape)
         check_shapes(shape, stock=self._stock)
-
-    def separate(self, x: Floats) -> Cuts:
-        x = point(x, self._last)
-        return self._cuts(x, reaches(self._window, lambda item: self._survey(x, item)), False)
-
-    def upfront(self) -> Cuts:
-        """Return every inequality within the window."""
-        return self._cuts(np.empty(0), listable(self._window), True)
 
     def _survey(self, x: Floats, item: int) -> Survey:
         demand, window = self._demand[item], self._window[item, 0]

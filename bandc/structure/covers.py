@@ -62,10 +62,7 @@ def _pooled(
     parts = Terms(spans(first[pool], sizes), spans(found.cell, sizes), pace)
     opening = Terms(first[pool], found.cell, found.unit_time)
     setups = parts.marks().through(items.setup).marks()
-    setup, pooled_reach = (
-        columns(setups, count),
-        np.zeros(count, np.int64),
-    )
+    setup, pooled_reach = columns(setups, count), np.zeros(count, np.int64)
     pooled_reach[first] = reach[found.cell[shortest]]
     demand = np.bincount(parts.owner, pace * items.demand[parts.column]).astype(np.float64)
     stock = columns(opening.through(slack[0]), count)

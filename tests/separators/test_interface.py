@@ -40,8 +40,8 @@ def optimum():
 def test_every_stock_separator_is_public_and_takes_a_name():
     kinds = [each for each in vars(separators).values() if inspect.isclass(each)]
     stock = [each for each in kinds if issubclass(each, separators.base.Base)]
-    hidden = {separators.general.General}
-    assert set(separators.base.Base.__subclasses__()) - hidden <= set(stock)
+    bases = {separators.base.Base, separators.base.Windowed, separators.general.General}
+    assert {each for base in bases for each in base.__subclasses__()} - bases <= set(stock)
     for each in stock:
         assert each.__name__ in separators.__all__
         assert "name" in inspect.signature(each).parameters
