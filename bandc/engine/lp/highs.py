@@ -18,8 +18,6 @@ from separators import tolerances
 from separators.arrays import Floats, Ints
 
 _Status = highspy.HighsModelStatus
-_SLICE = 0.5
-"""Seconds after which a long solve pauses, to notice Ctrl-C."""
 _NO_LIMIT = 2**31 - 1
 _KINDS = [getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")]
 _CODES = {kind.value: code for code, kind in enumerate(_KINDS)}
@@ -51,6 +49,16 @@ def load(matrix: Matrix, rows: Rows, *, integer: bool = False) -> Any:
     return highs
 
 
+def _stop_with(clock: Clock, highs: Any) -> None:
+    """Have HiGHS look for Ctrl-C as it pivots. A pause for that would change its later pivots."""
+
+    def ask(kind: Any, message: str, state: Any, answer: Any, data: None) -> None:
+        answer.user_interrupt = clock.interrupted
+
+    highs.setCallback(ask, None)
+    highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+
+
 class HighsLp:
     """An :class:`~bandc.engine.lp.protocol.Lp` on HiGHS's dual simplex.
 
@@ -72,6 +80,7 @@ class HighsLp:
         working = replace(matrix, cost=self.costs.of(matrix.cost), offset=0.0)
         self._highs = load(working, matrix.rows)
         self._highs.setOptionValue("presolve", "off")
+        _stop_with(clock, self._highs)
 
     def add(self, cuts: Ints) -> None:
         rows = self._pool.rows.take(cuts)
@@ -250,7 +259,7 @@ class HighsLp:
             self._slack_for = np.delete(self._slack_for, positions)
 
     def _run(self, cutoff: float, pivots: int) -> Any:
-        highs, pause = self._highs, _SLICE
+        highs = self._highs
         highs.setOptionValue(
             "objective_bound", float(cutoff - self._matrix.offset) * self.costs.scale
         )
@@ -258,8 +267,7 @@ class HighsLp:
         while True:
             self._clock.check()
             # HiGHS compares its limit with the time of all its runs together.
-            limit = highs.getRunTime() + min(pause, self._clock.remaining)
-            highs.setOptionValue("time_limit", limit)
+            highs.setOptionValue("time_limit", highs.getRunTime() + self._clock.remaining)
             highs.run()
             # After a run that failed, the count is whatever lay in memory.
             known, count = highs.getInfoValue("simplex_iteration_count")
@@ -267,9 +275,8 @@ class HighsLp:
             self.pivots += done
             size = len(self._lower) + self._pool.model_rows + len(self.cuts)
             self.effort += _RUN + size * (_START + done * _PIVOT)
-            if highs.getModelStatus() != _Status.kTimeLimit:
+            if highs.getModelStatus() not in (_Status.kTimeLimit, _Status.kInterrupt):
                 return highs.getModelStatus()
-            pause *= 2 if pause < 4 * _SLICE or not done else 1
 
     def _read(self, status: Any, cutoff: float) -> Solution:
         """Return as much of HiGHS's answer as its duals or its ray prove."""
