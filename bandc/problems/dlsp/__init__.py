@@ -18,7 +18,6 @@ PROBLEM = Problem(
     check=check,
     formulations={"flow": FLOW, "weak": WEAK, "printed": PRINTED},
     stages=[Stage("first plans", start, heuristic=True), FIRST_BOUND, UNITS],
-    engine="tree",
     load=load,
     elastic="flow",
     methods={"annealing": annealing.method},

@@ -1,4 +1,4 @@
-"""What the formulations share: states, stock, start-ups, and the way to and from plans.
+"""What the formulations share: states, changeovers, stock, cuts, and the way to and from plans.
 
 Their columns are ``initial`` (per state), ``state`` (state x period; the paper's y), ``changeover``
 (from x to x first period; w), ``startup`` (item x period; z), ``stock`` (item x period; I, in units
@@ -33,19 +33,36 @@ def add_states(builder: Builder, normal: Normal, where: ArrayLike = True) -> tup
     return state, np.column_stack([initial, state[:, :-1]])
 
 
-def arriving(normal: Normal, changeover: Ints, target: int, period: int) -> Ints:
+def add_changeovers(builder: Builder, normal: Normal, where: ArrayLike = True) -> Ints:
+    shape, cost = (normal.states, normal.states, normal.periods), normal.changeover_cost[..., None]
+    return builder.columns("changeover", shape, cost=cost, upper=1, where=where)
+
+
+def conserve_flow(
+    builder: Builder, normal: Normal, state: Ints, before: Ints, changeover: Ints
+) -> None:
+    """(5) and (6): a state is left and reached by one changeover each, which may be to itself."""
+    for i, t in np.ndindex(state.shape):
+        builder.row([(before[i, t], 1), (changeover[i, :, t], -1)], "==", 0)
+        builder.row([(state[i, t], 1), (_arriving(normal, changeover, i, t), -1)], "==", 0)
+
+
+def _arriving(normal: Normal, changeover: Ints, target: int, period: int) -> Ints:
     """Per source, the changeover that ends just before ``period`` of ``target``."""
     begin = period - normal.changeover_time[:, target]
     columns = changeover[np.arange(normal.states), target, np.maximum(begin, 0)]
     return np.where(begin >= 0, columns, ABSENT)
 
 
-def add_startups(builder: Builder, normal: Normal, changeover: Ints) -> Ints:
+def _starting(normal: Normal, changeover: Ints, item: int, period: int) -> Ints:
     """(1): a run starts where a changeover from another state ends."""
+    return np.delete(_arriving(normal, changeover, item, period), item)
+
+
+def add_startups(builder: Builder, normal: Normal, changeover: Ints) -> Ints:
     startup = builder.columns("startup", normal.demand.shape, upper=1)
     for item, t in np.ndindex(startup.shape):
-        entering = np.delete(arriving(normal, changeover, item, t), item)
-        builder.row([(startup[item, t], 1), (entering, -1)], "==", 0)
+        builder.row([(startup[item, t], 1), (_starting(normal, changeover, item, t), -1)], "==", 0)
     return startup
 
 
@@ -92,24 +109,36 @@ def encode(model: Model[DLSP], plan: Plan, x: Floats) -> None:
         if "changing" in point:
             point["changing"][current, target, t:arrival] = 1
         point["state"][target, arrival : arrival + 1] = 1
-        if current != target < normal.items:
+        if "startup" in point and current != target < normal.items:
             point["startup"][target, arrival : arrival + 1] = 1
         current, t = target, arrival + 1
     made = schedule == np.arange(normal.items)[:, None]
     point |= {"made": made * 1.0, "stock": np.cumsum(made - normal.demand, axis=1) * 1.0}
+    point["changing_over"] = 1 - point["state"].sum(axis=0)
     for name, columns in model.columns.items():
         assign(x, columns, point[name])
 
 
 def _wagner_whitin(model: Model[DLSP], *, p_max: PMax = None) -> DiscreteWagnerWhitin:
+    """(2). In a model without columns for the start-ups, they are written out by (1)."""
     columns, normal = model.columns, model.data
+    startup = columns.get("startup")
+    if startup is None:
+        cells = np.ndindex(normal.demand.shape)
+        sums = [_starting(normal, columns["changeover"], item, t) for item, t in cells]
+        startup = np.reshape(sums, (normal.items, normal.periods, -1))
     return DiscreteWagnerWhitin(
         np.minimum(normal.demand, 1),
         columns["stock"],
         columns["state"][: normal.items],
-        columns["startup"],
+        startup,
         p_max=per_item(p_max, model.instance.demand.shape),
     )
+
+
+def without_kept_setup(instance: DLSP) -> str | None:
+    """The refusal of the formulations in which idleness can only be a state."""
+    return None if instance.idle == "state" else "it models only the idle rule 'state'"
 
 
 SEPARATORS = {"wagner-whitin": Family(_wagner_whitin)}

@@ -10,37 +10,24 @@ from bandc.problems.dlsp.normal import Normal, normalise
 from separators.arrays import Bools, Ints
 
 
-def build(instance: DLSP, builder: Builder, context: Context) -> Normal:
-    normal = normalise(instance)
-    write(builder, instance, normal)
-    return normal
-
-
-def write(builder: Builder, instance: DLSP, normal: Normal, allowed: Bools | bool = True) -> None:
+def build(
+    instance: DLSP, builder: Builder, context: Context, allowed: Bools | bool = True
+) -> Normal:
     """Write the model, with only the changeovers (from x to x first period) that are allowed.
 
     The paper's v and (7) are left out: the flow implies them.
     """
+    normal = normalise(instance)
     state, before = common.add_states(builder, normal)
-    shape = (normal.states, normal.states, normal.periods)
     if normal.keeps_setup:
         ends = np.arange(normal.periods) + normal.changeover_time[..., None]
         allowed = allowed & (ends < normal.periods)
-    cost = normal.changeover_cost[..., None]
-    changeover = builder.columns("changeover", shape, cost=cost, upper=1, where=allowed)
-    _conserve_flow(builder, normal, state, before, changeover)
+    changeover = common.add_changeovers(builder, normal, allowed)
+    common.conserve_flow(builder, normal, state, before, changeover)
     startup = common.add_startups(builder, normal, changeover)
     made = _add_production(builder, state, startup) if normal.keeps_setup else state[:-1]
     common.add_stock(builder, instance, normal, made)
-
-
-def _conserve_flow(
-    builder: Builder, normal: Normal, state: Ints, before: Ints, changeover: Ints
-) -> None:
-    """(5) and (6): a state is left and reached by one changeover each, which may be to itself."""
-    for i, t in np.ndindex(state.shape):
-        builder.row([(before[i, t], 1), (changeover[i, :, t], -1)], "==", 0)
-        builder.row([(state[i, t], 1), (common.arriving(normal, changeover, i, t), -1)], "==", 0)
+    return normal
 
 
 def _add_production(builder: Builder, state: Ints, startup: Ints) -> Ints:

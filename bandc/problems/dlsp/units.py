@@ -35,18 +35,15 @@ def run(instance: DLSP, context: Context) -> Formulation | None:
         if context.closed:
             return None
         allowed = _changeovers_left(instance, search.relaxed.network, context.plan)
-    return replace(flow.FLOW, build=partial(_build, normal, allowed))
+    return replace(flow.FLOW, build=partial(_build, allowed))
 
 
-def _build(
-    normal: Normal, allowed: Bools | bool, instance: DLSP, builder: Builder, context: Context
-) -> Normal:
+def _build(allowed: Bools | bool, instance: DLSP, builder: Builder, context: Context) -> Normal:
     try:
-        flow.write(builder, instance, normal, allowed)
+        return flow.build(instance, builder, context, allowed)
     except InputError:
         context.warn("the model is too large for an exact search, so the plan is a heuristic's")
         raise Stop from None
-    return normal
 
 
 def _prove(search: UnitSearch, context: Context) -> None:

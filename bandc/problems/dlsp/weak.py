@@ -4,11 +4,14 @@ Each pair of states with a changeover time has a 0/1 variable per period, ``chan
 inequalities link to the states and to the changeover costs.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from bandc.modelling.builder import Builder
-from bandc.modelling.problem import Context, Formulation
+from bandc.modelling.problem import Context
 from bandc.problems.dlsp import common
+from bandc.problems.dlsp.flow import FLOW
 from bandc.problems.dlsp.instance import DLSP
 from bandc.problems.dlsp.normal import Normal, normalise
 from separators.arrays import ABSENT, Ints
@@ -17,11 +20,10 @@ from separators.arrays import ABSENT, Ints
 def build(instance: DLSP, builder: Builder, context: Context) -> Normal:
     normal = normalise(instance)
     state, before = common.add_states(builder, normal)
-    shape = (normal.states, normal.states, normal.periods)
     differ, time = ~np.eye(normal.states, dtype=bool), normal.changeover_time
-    cost = normal.changeover_cost[..., None]
-    changeover = builder.columns("changeover", shape, cost=cost, upper=1, where=differ[..., None])
-    changing = builder.columns("changing", shape, upper=1, integer=True, where=time[..., None] > 0)
+    changeover = common.add_changeovers(builder, normal, differ[..., None])
+    timed = time[..., None] > 0
+    changing = builder.columns("changing", changeover.shape, upper=1, integer=True, where=timed)
     for t in range(normal.periods):
         builder.row([(state[:, t], 1), (changing[:, :, t], 1)], "==", 1)
     for i, j in np.argwhere(differ).tolist():
@@ -52,10 +54,4 @@ def _link_timed(
             builder.row([(changeover[t], 1), (implied, -1)], "<=", 0)
 
 
-def _refusal(instance: DLSP) -> str | None:
-    return None if instance.idle == "state" else "it models only the idle rule 'state'"
-
-
-WEAK = Formulation(
-    build, common.decode, common.encode, common.SEPARATORS, _refusal, defaults=[*common.SEPARATORS]
-)
+WEAK = replace(FLOW, build=build, refusal=common.without_kept_setup)
