@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Annotated, NoReturn
 
 import typer
+from typer import Option
 
 import bandc
 from bandc.cli import (
@@ -25,7 +26,7 @@ from bandc.cli import (
     study,
     terminal,
 )
-from bandc.cli.arguments import option, places
+from bandc.cli.arguments import places
 from bandc.cli.terminal import Exit
 from bandc.errors import BandcError, InputError
 
@@ -50,11 +51,11 @@ def _version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+        bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
     plugin: Annotated[
         list[str] | None,
-        option(metavar="FILE.py", help="Run this first, to register a problem. Repeatable."),
+        Option(metavar="FILE.py", help="Run this first, to register a problem. Repeatable."),
     ] = None,
 ) -> None:
     """Declare the options that stand before a command."""

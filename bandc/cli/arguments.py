@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer import Option
 
 import bandc
 from bandc._files import check_replaceable
@@ -19,24 +20,19 @@ if TYPE_CHECKING:
     from bandc.solving.result import Result
 
 
-def option(*names: str, metavar: str | None = None, help: str) -> Any:
-    """Declare an option."""
-    return typer.Option(*names, metavar=metavar, help=help)
-
-
 File = Annotated[
     Path | None,
     typer.Argument(metavar="FILE", help="An instance, in any format.", show_default=False),
 ]
 Example = Annotated[
-    str | None, option("--example", metavar="NAME", help="A bundled example in place of FILE.")
+    str | None, Option("--example", metavar="NAME", help="A bundled example in place of FILE.")
 ]
 Formulation = Annotated[
-    str | None, option("--formulation", metavar="NAME", help="One that 'bandc list' names.")
+    str | None, Option("--formulation", metavar="NAME", help="One that 'bandc list' names.")
 ]
 Separators = Annotated[
     list[str] | None,
-    option(
+    Option(
         "--separators",
         metavar="A,B|none",
         help="Families of cuts by name; your own as module:attribute or file.py:attribute.",
@@ -44,7 +40,7 @@ Separators = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    option(
+    Option(
         "--set",
         metavar="NAME=VALUE",
         help="A field, such as capacity=500, or a setting, such as ls.where=root. Repeatable.",
@@ -52,16 +48,16 @@ Settings = Annotated[
 ]
 Problem = Annotated[
     str | None,
-    option(
+    Option(
         "--problem",
         metavar="NAME",
         help="The problem, if the tables name none; or a sibling to restate the instance as.",
     ),
 ]
 TimeLimit = Annotated[
-    float | None, option("--time-limit", metavar="SECONDS", help="Stop after this time in all.")
+    float | None, Option("--time-limit", metavar="SECONDS", help="Stop after this time in all.")
 ]
-AsJson = Annotated[bool, option("--json", help="Print one JSON object and nothing else.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
 def reading_from(

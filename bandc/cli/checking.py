@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer import Option
 
 import bandc
 from bandc.cli import arguments, terminal
@@ -23,7 +24,7 @@ def check(
     problem: arguments.Problem = None,
     changes: Annotated[
         list[str] | None,
-        arguments.option("--set", metavar="FIELD=VALUE", help="A field, as given to solve."),
+        Option("--set", metavar="FIELD=VALUE", help="A field, as given to solve."),
     ] = None,
     as_json: arguments.AsJson = False,
 ) -> None:

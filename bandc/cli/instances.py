@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer import Option
 
 import bandc
 from bandc.cli import arguments, catalogue, terminal
-from bandc.cli.arguments import option
 from bandc.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _MODELS = (".lp", ".mps", ".lp.gz", ".mps.gz")
 
 Output = Annotated[
     Path | None,
-    option(
+    Option(
         "-o",
         "--output",
         metavar="FILE",
@@ -28,10 +28,10 @@ Output = Annotated[
 
 def generate(
     context: typer.Context,
-    seed: Annotated[int, option(metavar="N", help="The same seed gives the same instance.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same instance.")] = 0,
     output: Output = None,
     wants_help: Annotated[
-        bool, option("-h", "--help", help="List the generators, or the parameters of GENERATOR.")
+        bool, Option("-h", "--help", help="List the generators, or the parameters of GENERATOR.")
     ] = False,
 ) -> None:
     """Draw a random instance, as one of the papers does."""
@@ -49,7 +49,7 @@ def convert(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An instance, in any format.")],
     output: Annotated[
         Path,
-        option(
+        Option(
             "-o",
             "--output",
             metavar="FILE",
@@ -59,14 +59,14 @@ def convert(
     problem: arguments.Problem = None,
     changes: Annotated[
         list[str] | None,
-        option(
+        Option(
             "--set",
             metavar="FIELD=VALUE",
             help="A field's new value in JSON, or a separator's setting. Repeatable.",
         ),
     ] = None,
     micro_periods: Annotated[
-        int | None, option(metavar="N", help="Short for --set micro_periods=N.")
+        int | None, Option(metavar="N", help="Short for --set micro_periods=N.")
     ] = None,
     formulation: arguments.Formulation = None,
     separators: arguments.Separators = None,
@@ -83,21 +83,23 @@ def convert(
     if not as_model and (formulation is not None or separators or settings):
         raise InputError("--formulation, --separators and their settings need a .lp or .mps file")
     names = arguments.separator_names(separators)
-    options = {"formulation": formulation, "separators": names, "settings": settings}
-    if as_model and arguments.is_model(file, problem, given):
-        warnings = _write_model(bandc.read_model(file), output, options)
-        if as_json:
-            terminal.say_json({"read": None, "warnings": warnings})
-        return
-    reading = arguments.reading_from(file, None, problem, given)
-    warnings = list(reading.warnings)
+    reading = None
+    if not (as_model and arguments.is_model(file, problem, given)):
+        reading = arguments.reading_from(file, None, problem, given)
+    subject: Any = reading.instance if reading else bandc.read_model(file)
+    warnings = list(reading.warnings if reading else ())
     if as_model:
-        warnings += _write_model(reading.instance, output, options)
+        from bandc.formats.models import write_model
+
+        options = {"formulation": formulation, "separators": names, "settings": settings}
+        if incomplete := write_model(subject, output, **options):
+            terminal.complain("warning", incomplete)
+            warnings.append(incomplete)
     else:
-        bandc.write(reading.instance, output)
+        bandc.write(subject, output)
     if as_json:
-        terminal.say_json({"read": reading.to_dict(), "warnings": warnings})
-    else:
+        terminal.say_json({"read": reading and reading.to_dict(), "warnings": warnings})
+    elif reading:
         terminal.table(reading.rows())
 
 
@@ -137,15 +139,6 @@ def _generator_call(words: list[str]) -> tuple[str | None, dict[str, Any]]:
             raise InputError(f"{flag} is given twice")
         parameters[key] = arguments.setting(text)
     return name, parameters
-
-
-def _write_model(subject: Any, output: Path, options: dict[str, Any]) -> list[str]:
-    from bandc.formats.models import write_model
-
-    warnings = list(filter(None, [write_model(subject, output, **options)]))
-    for warning in warnings:
-        terminal.complain("warning", warning)
-    return warnings
 
 
 def _write(instance: "Instance", output: Path | None) -> None:

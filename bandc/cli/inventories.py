@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from typing import Annotated, Any
 
 import typer
+from typer import Option
 
 from bandc.cli import arguments, terminal
-from bandc.cli.arguments import option
 from bandc.cli.terminal import Exit
 from bandc.errors import InputError
 
-Method = Annotated[str, option("--method", metavar="NAME", help="The planner: exact or annealing.")]
-Seed = Annotated[int, option("--seed", metavar="N", help="Of every random choice.")]
+Method = Annotated[str, Option("--method", metavar="NAME", help="The planner: exact or annealing.")]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Of every random choice.")]
 
 _LISTED = 10
 
@@ -22,17 +22,17 @@ def targets(
     problem: arguments.Problem = None,
     candidate: Annotated[
         list[str] | None,
-        option("--candidate", metavar="A,B,...", help="A stock to try, not a search. Repeatable."),
+        Option("--candidate", metavar="A,B,...", help="A stock to try, not a search. Repeatable."),
     ] = None,
     levels: Annotated[
-        int, option("--levels", metavar="N", help="Search 0 to N-1 periods of production.")
+        int, Option("--levels", metavar="N", help="Search 0 to N-1 periods of production.")
     ] = 5,
     safety_stock: Annotated[
-        str, option("--safety-stock", metavar="A,B,...", help="One number, or one per item.")
+        str, Option("--safety-stock", metavar="A,B,...", help="One number, or one per item.")
     ] = "0",
     method: Method = "exact",
     settings: arguments.Settings = None,
-    repeats: Annotated[int, option("--repeats", metavar="N", help="Solves per candidate.")] = 1,
+    repeats: Annotated[int, Option("--repeats", metavar="N", help="Solves per candidate.")] = 1,
     seed: Seed = 0,
     time_limit: arguments.TimeLimit = None,
     as_json: arguments.AsJson = False,
@@ -86,17 +86,17 @@ def simulate(
     problem: arguments.Problem = None,
     targets: Annotated[
         str | None,
-        option("--targets", metavar="A,B,...", help="Stock to plan for; default: final_stock."),
+        Option("--targets", metavar="A,B,...", help="Stock to plan for; default: final_stock."),
     ] = None,
-    windows: Annotated[int, option("--windows", metavar="N", help="How often to plan.")] = 10,
+    windows: Annotated[int, Option("--windows", metavar="N", help="How often to plan.")] = 10,
     step: Annotated[
-        int | None, option("--step", metavar="N", help="Periods between plans; default: all.")
+        int | None, Option("--step", metavar="N", help="Periods between plans; default: all.")
     ] = None,
     variation: Annotated[
-        str, option("--variation", metavar="A,B,...", help="The demand's deviation over its mean.")
+        str, Option("--variation", metavar="A,B,...", help="The demand's deviation over its mean.")
     ] = "0.3",
     backlog: Annotated[
-        bool, option("--backlog", help="Unmet demand waits; else it is lost.")
+        bool, Option("--backlog", help="Unmet demand waits; else it is lost.")
     ] = False,
     method: Method = "exact",
     settings: arguments.Settings = None,

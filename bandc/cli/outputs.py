@@ -5,6 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,70 +62,68 @@ def save_trace(result: "Result", folder: Path | None) -> bool:
         return True
     from bandc.formats.traces import write_trace
 
-    try:
-        write_trace(result.trace, folder)
-    except Exception as error:
-        complain("error", _cause(folder, error))
-        return False
-    return True
+    return _written(partial(write_trace, result.trace), folder)
 
 
 def save_point(model: "mip.Model", result: "Result", path: Path | None) -> bool:
     """Write the result of a model file, as :func:`save` does."""
     from bandc.formats.points import write_point
 
-    if path is not None and path.suffix.lower() != ".json" and result.x is None:
-        complain("warning", f"{path} is not written, since there is no solution")
+    if path is None or _lacks("solution", result.x, path):
         return True
-    return path is None or _kept(lambda to: write_point(result, model, to), path)
+    return _kept(partial(write_point, result, model), path)
 
 
 def save(instance: "Instance", result: "Result", path: Path | None) -> bool:
     """Write the result. If that fails, keep it in a temporary file and return False."""
-    if path is None or (path.suffix.lower() != ".json" and _lacks_plan(result, path)):
+    if path is None or _lacks("plan", result.plan, path):
         return True
-    return _kept(lambda to: bandc.write(result, to, instance=instance), path)
+    return _kept(partial(bandc.write, result, instance=instance), path)
 
 
 def draw(instance: "Instance", result: "Result", path: Path | None) -> bool:
     """Write the overview of a plan. If that fails, say so and return False."""
-    if path is None or _lacks_plan(result, path):
+    if path is None or _lacks("plan", result.plan, path):
         return True
-    try:
-        from bandc import plots
+    return _written(partial(_draw, instance, result), path)
 
-        with warnings.catch_warnings(record=True) as caught:
-            plots.save(plots.overview(instance, result), path)
-    except Exception as error:
-        complain("error", _cause(path, error))
-        return False
+
+def _draw(instance: "Instance", result: "Result", path: Path) -> None:
+    from bandc import plots
+
+    with warnings.catch_warnings(record=True) as caught:
+        plots.save(plots.overview(instance, result), path)
     for warning in caught[:1]:
         complain("warning", f"{path}: {warning.message}")
-    return True
 
 
-def _lacks_plan(result: "Result", path: Path) -> bool:
-    if result.plan is None:
-        complain("warning", f"{path} is not written, since there is no plan")
-    return result.plan is None
+def _lacks(what: str, found: object, path: Path) -> bool:
+    """Warn if nothing was found and the file is no JSON, which alone can say so."""
+    lacking = found is None and path.suffix.lower() != ".json"
+    if lacking:
+        complain("warning", f"{path} is not written, since there is no {what}")
+    return lacking
 
 
-def _cause(path: Path, error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    return f"{path}: cannot write: {type(error).__name__}: {error}"
+def _written(write: Callable[[Path], None], path: Path) -> bool:
+    try:
+        write(path)
+    except InputError as error:
+        complain("error", str(error))
+    except Exception as error:
+        complain("error", f"{path}: cannot write: {type(error).__name__}: {error}")
+    else:
+        return True
+    return False
 
 
 def _kept(write: Callable[[Path], None], path: Path) -> bool:
     """Write to a path or, failing that, to a temporary JSON file. Return whether the first did."""
-    try:
-        write(path)
-    except Exception as error:
-        complain("error", _cause(path, error))
-        with suppress(OSError, InputError):
-            handle, rescue = tempfile.mkstemp(prefix="bandc-result-", suffix=".json")
-            os.close(handle)
-            write(Path(rescue))
-            complain("note", f"the result is kept in {rescue}")
-        return False
-    return True
+    if _written(write, path):
+        return True
+    with suppress(OSError, InputError):
+        handle, rescue = tempfile.mkstemp(prefix="bandc-result-", suffix=".json")
+        os.close(handle)
+        write(Path(rescue))
+        complain("note", f"the result is kept in {rescue}")
+    return False

@@ -9,7 +9,6 @@ from bandc.cli import terminal
 
 if TYPE_CHECKING:
     from bandc.formats.reading import Reading
-    from bandc.problems.linked.normalised import NormalisedTable
     from bandc.solving.result import Result
 
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": ""}
@@ -40,7 +39,9 @@ def show_plan(
             header = summary.plan_header(result.plan)
             terminal.table(summary.plan_rows(result.plan, instance.periods), header)
         if shares:
-            _shares(shares)
+            terminal.say()
+            cells = [[_cell(entry) for entry in row] for row in shares.rows]
+            terminal.wide_table(cells, shares.header, names=2)
         _work(result)
     _warnings(result, reading.warnings)
 
@@ -86,12 +87,6 @@ def _work(result: "Result") -> None:
     if sum(each.nodes > 0 for each in result.phases) > 1:
         terminal.say()
         terminal.table(summary.phase_rows(result), summary.PHASE_HEADER, right=(1, 2))
-
-
-def _shares(shares: "NormalisedTable") -> None:
-    terminal.say()
-    rows = [[_cell(entry) for entry in row] for row in shares.rows]
-    terminal.wide_table(rows, shares.header, names=2)
 
 
 def _warnings(result: "Result", printed: Collection[str] = ()) -> None:

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
+from typer import Option
 
 import bandc
 from bandc.cli import arguments, outputs, showing
-from bandc.cli.arguments import option
 from bandc.cli.progress import watching
 from bandc.cli.terminal import Exit
 from bandc.errors import InputError
@@ -30,16 +30,16 @@ File = Annotated[
 ]
 Constraints = Annotated[
     list[str] | None,
-    option(
+    Option(
         "--constraints",
         metavar="FILE.py:NAME",
         help="Your function that adds rows to the model. Repeatable.",
     ),
 ]
-Log = Annotated[bool, option("--log", help="Print a solver's log as the solve goes.")]
+Log = Annotated[bool, Option("--log", help="Print a solver's log as the solve goes.")]
 Trace = Annotated[
     Path | None,
-    option("--trace", metavar="FOLDER", help="Write every cut and node: cuts.csv, nodes.csv."),
+    Option("--trace", metavar="FOLDER", help="Write every cut and node: cuts.csv, nodes.csv."),
 ]
 
 
@@ -47,43 +47,43 @@ def solve(
     file: File = None,
     example: arguments.Example = None,
     problem: arguments.Problem = None,
-    engine: Annotated[str, option(metavar="NAME", help="auto, tree, cbc or highs.")] = "auto",
+    engine: Annotated[str, Option(metavar="NAME", help="auto, tree, cbc or highs.")] = "auto",
     formulation: arguments.Formulation = None,
     separators: arguments.Separators = None,
     method: Annotated[
-        str, option(metavar="NAME", help="exact, or another that 'bandc list' names.")
+        str, Option(metavar="NAME", help="exact, or another that 'bandc list' names.")
     ] = "exact",
     settings: arguments.Settings = None,
     time_limit: arguments.TimeLimit = None,
-    node_limit: Annotated[int | None, option(metavar="N", help="Stop after N nodes.")] = None,
-    gap: Annotated[float, option(metavar="G", help="The relative gap that ends a search.")] = 1e-4,
-    threads: Annotated[int, option(metavar="N", help="Threads of the search.")] = 1,
-    seed: Annotated[int, option(metavar="N", help="Seed of all random choices.")] = 0,
+    node_limit: Annotated[int | None, Option(metavar="N", help="Stop after N nodes.")] = None,
+    gap: Annotated[float, Option(metavar="G", help="The relative gap that ends a search.")] = 1e-4,
+    threads: Annotated[int, Option(metavar="N", help="Threads of the search.")] = 1,
+    seed: Annotated[int, Option(metavar="N", help="Seed of all random choices.")] = 0,
     no_heuristics: Annotated[
-        bool, option("--no-heuristics", help="Switch off bandc's own heuristics.")
+        bool, Option("--no-heuristics", help="Switch off bandc's own heuristics.")
     ] = False,
     heuristic: Annotated[
-        list[str] | None, option(metavar="FILE.py:NAME", help="A heuristic of yours. Repeatable.")
+        list[str] | None, Option(metavar="FILE.py:NAME", help="A heuristic of yours. Repeatable.")
     ] = None,
     constraints: Constraints = None,
     start: Annotated[
-        Path | None, option(metavar="RESULT", help="Start from this result's plan.")
+        Path | None, Option(metavar="RESULT", help="Start from this result's plan.")
     ] = None,
     debug_plan: Annotated[
-        Path | None, option(metavar="RESULT", help="Stop at the first cut that removes this plan.")
+        Path | None, Option(metavar="RESULT", help="Stop at the first cut that removes this plan.")
     ] = None,
     normalised: Annotated[
-        bool, option("--normalised", help="Also show the plan in shares of a period.")
+        bool, Option("--normalised", help="Also show the plan in shares of a period.")
     ] = False,
     log: Log = False,
     trace: Trace = None,
     as_json: arguments.AsJson = False,
     output: Annotated[
         Path | None,
-        option("-o", "--output", metavar="RESULT", help="Write the result: .json, .csv or .xlsx."),
+        Option("-o", "--output", metavar="RESULT", help="Write the result: .json, .csv or .xlsx."),
     ] = None,
     plot: Annotated[
-        Path | None, option(metavar="IMAGE", help="Draw the plan: .png, .svg or .pdf.")
+        Path | None, Option(metavar="IMAGE", help="Draw the plan: .png, .svg or .pdf.")
     ] = None,
 ) -> None:
     """Find the best plan, and prove it. Ctrl-C returns the best so far."""

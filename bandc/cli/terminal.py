@@ -8,7 +8,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from enum import IntEnum
 from typing import Any, TextIO
 
@@ -61,19 +61,16 @@ def headline(text: str, colour: str = "") -> None:
 
 
 def table(
-    rows: Iterable[Sequence[str]], header: Sequence[str] = (), *, right: Iterable[int] = ()
+    rows: Iterable[Sequence[str]], header: Sequence[str] = (), *, right: Container[int] = ()
 ) -> None:
     """Print a table. ``right`` lists the columns of numbers. Cells wrap; none is cut short."""
     from rich.table import Table
     from rich.text import Text
 
-    cells, numeric = (
-        [[Text(cell.replace(": ", _GLUED)) for cell in row] for row in rows],
-        set(right),
-    )
+    cells = [[Text(cell.replace(": ", _GLUED)) for cell in row] for row in rows]
     grid = Table(box=None, show_header=bool(header), pad_edge=False)
     for k, title in enumerate(header or [""] * max(map(len, cells), default=0)):
-        grid.add_column(Text(title), justify="right" if k in numeric else "left", overflow="fold")
+        grid.add_column(Text(title), justify="right" if k in right else "left", overflow="fold")
     for row in cells:
         grid.add_row(*row)
     _render(grid)
