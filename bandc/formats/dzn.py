@@ -5,7 +5,7 @@ from typing import Any
 from bandc.formats.assignments import Assignments, assigns, bracketed
 from bandc.formats.lines import number
 
-PROBLEM = "dlsp"
+PROBLEMS = ["dlsp"]
 
 
 def recognises(text: str) -> bool:

@@ -9,8 +9,7 @@ from bandc.formats.assignments import Assignments, assigns, bracketed
 from bandc.problems.clsd.instance import machines_of
 from separators.arrays import Floats
 
-PROBLEM = "clsd"
-PROBLEMS = (PROBLEM, "clsd-parallel")
+PROBLEMS = ["clsd", "clsd-parallel"]
 
 
 def recognises(text: str) -> bool:

@@ -6,7 +6,7 @@ from bandc.errors import InputError
 from bandc.formats import psp
 from bandc.formats.lines import Lines, nearly, table
 
-PROBLEM = "dlsp"
+PROBLEMS = ["dlsp"]
 
 
 def recognises(text: str) -> bool:

@@ -4,7 +4,7 @@ from typing import Any
 
 from bandc.formats.lines import Lines, declared_size, nearly, table
 
-PROBLEM = "dlsp"
+PROBLEMS = ["dlsp"]
 
 
 def recognises(text: str) -> bool:

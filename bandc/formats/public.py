@@ -1,8 +1,7 @@
 """The text formats of the public benchmark sets.
 
-Each is a module with the ``PROBLEM`` that it holds, and ``recognises``, ``parse`` (to the fields of
-an instance) and ``render``. One that holds several lists them as ``PROBLEMS``, and its ``parse``
-names the problem.
+Each is a module with the ``PROBLEMS`` that it holds, and ``recognises``, ``parse`` (to the fields
+of an instance) and ``render``. A file is of the first problem, unless ``parse`` names another.
 """
 
 from itertools import groupby
@@ -41,7 +40,7 @@ def parse(text: str) -> Instance | None:
     """Return the instance, or None if the text is in none of these formats."""
     for module in SUFFIXES:
         if module.recognises(text):
-            return from_dict({"problem": module.PROBLEM, **_fields(module, text)})
+            return from_dict({"problem": module.PROBLEMS[0], **_fields(module, text)})
     if found := assigned_keys(text):
         raise _other_keys(found)
     if Lines(text).at_numbers():
@@ -59,7 +58,7 @@ def _fields(module: ModuleType, text: str) -> dict[str, object]:
             if missing := [key for key in _KEYS[module][1] if key not in found]:
                 cause = error if len(missing) == 1 else f"each of {', '.join(missing)} is missing"
                 raise _other_keys(found, str(cause)) from None
-        elif module in _LAYOUTS and not (_has_sizes(text) and module.resembles(text)):
+        elif not (_has_sizes(text) and module.resembles(text)):
             raise _other_layout(text) from None
         raise
 
@@ -90,12 +89,8 @@ def _other_layout(text: str) -> InputError:
 
 def render(instance: Instance, suffix: str) -> str:
     """Return the text, if it reads back as the same instance but for its name."""
-    modules = {
-        problem: module
-        for module in SUFFIXES
-        if SUFFIXES[module] == suffix
-        for problem in getattr(module, "PROBLEMS", [module.PROBLEM])
-    }
+    writers = [module for module in SUFFIXES if SUFFIXES[module] == suffix]
+    modules = {problem: module for module in writers for problem in module.PROBLEMS}
     if instance.problem not in modules:
         raise InputError(
             f"a {suffix} file holds {' or '.join(modules)}, not {instance.problem}, "

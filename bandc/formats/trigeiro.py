@@ -7,7 +7,7 @@ import numpy as np
 from bandc.errors import InputError
 from bandc.formats.lines import Lines, declared_size, nearly, table
 
-PROBLEM = "clsp"
+PROBLEMS = ["clsp"]
 _BLOCK = 15
 """Demand has a row per period, for at most this many items at a time."""
 _ITEM_FIELDS = ("unit_time", "holding_cost", "setup_time", "setup_cost")
