@@ -44,9 +44,7 @@ class Planner:
     @property
     def stopped(self) -> str | None:
         """What has ended the time, if anything has."""
-        if self.clock.interrupted:
-            return "interrupt"
-        return "time limit" if self.clock.expired else None
+        return self.clock.ending if self.clock.expired else None
 
     def per_item(self, name: str, value: Any) -> Floats:
         """Return an argument that is one number, or one per item."""

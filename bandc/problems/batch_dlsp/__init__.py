@@ -12,7 +12,6 @@ PROBLEM = Problem(
     check=checker.check,
     formulations={"batches": BATCHES, "setup-periods": SETUP_PERIODS},
     stages=[Stage("first plans", annealing.start, heuristic=True), FIRST_BOUND],
-    engine="tree",
     load=instance.load,
     elastic="batches",
     methods={"annealing": annealing.annealing},

@@ -12,9 +12,6 @@ PROBLEM = Problem(
     check=checker.check,
     formulations={"integrated": integrated.INTEGRATED},
     stages=[Stage("first plans", integrated.start, heuristic=True), FIRST_BOUND],
-    engine="tree",
-    load=lambda instance: None,
-    elastic=None,
     methods={"hierarchical": hierarchical},
     generators={"furtado": furtado},
 )

@@ -23,10 +23,8 @@ def check(instance: FlowshopInstance, plan: Plan) -> Check:
 
 
 def _check_period(instance: FlowshopInstance, ledger: Ledger, t: int) -> None:
-    unit_time, setup_time = (
-        instance.machine_unit_time.tolist(),
-        instance.machine_setup_time.tolist(),
-    )
+    unit_time = instance.machine_unit_time.tolist()
+    setup_time = instance.machine_setup_time.tolist()
     free, previous = [0.0, 0.0], None
     for job, item, times in sorted(_jobs(ledger, t), key=lambda each: start_of(each[0])):
         slack = tolerances.OVERLOAD * abs(times[3])

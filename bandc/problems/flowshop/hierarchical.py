@@ -103,10 +103,8 @@ def schedule(
     sequences, delayed, cost, idle = [], [], 0.0, 0.0
     for t, capacity in enumerate(instance.capacity):
         new = np.repeat(np.arange(len(lots)), lots[:, t])
-        item, due = (
-            np.append(late.item, new),
-            np.append(late.due, capacity * random.random(len(new))),
-        )
+        item = np.append(late.item, new)
+        due = np.append(late.due, capacity * random.random(len(new)))
         jobs = Jobs(item, due, instance.backlog_cost[item, t])
         jobs = scheduled(
             instance, jobs, scheduling.rule, scheduling.insertion, clock, scheduling.merging

@@ -8,7 +8,7 @@ import numpy as np
 from bandc.engine.clock import Clock
 from bandc.problems.flowshop.instance import FlowshopInstance
 from bandc.problems.flowshop.rules import Jobs, scheduled
-from bandc.problems.flowshop.schedule import makespan, serial_time
+from bandc.problems.flowshop.schedule import completions
 from separators._compiler.loading import loading
 from separators.arrays import Floats, Ints
 
@@ -27,9 +27,14 @@ class Estimate:
 
 
 def overlap(instance: FlowshopInstance, sequence: Ints) -> float:
-    """(10): the time of the jobs one after another, over their makespan. From 1 to 2."""
-    span = makespan(instance, sequence)
-    return serial_time(instance, sequence) / span if span else 1.0
+    """(10): the time of the jobs one after another, (11), over their makespan. From 1 to 2.
+
+    That time is the jobs' on both machines, and one setup of both for each item.
+    """
+    setups = instance.machine_setup_time[np.unique(sequence)].sum()
+    serial_time = instance.machine_unit_time[sequence].sum() + setups
+    makespan = completions(instance, sequence).max(initial=0.0)
+    return float(serial_time / makespan) if makespan else 1.0
 
 
 def estimate_xi(

@@ -22,16 +22,6 @@ def completions(instance: FlowshopInstance, sequence: Ints) -> Floats:
     return starts(instance, sequence) + instance.delay[sequence, EMPTY]
 
 
-def makespan(instance: FlowshopInstance, sequence: Ints) -> float:
-    return float(completions(instance, sequence).max(initial=0.0))
-
-
-def serial_time(instance: FlowshopInstance, sequence: Ints) -> float:
-    """(11): the jobs' times on both machines, and one setup of both for each item, added up."""
-    setups = instance.machine_setup_time[np.unique(sequence)].sum()
-    return float(instance.machine_unit_time[sequence].sum() + setups)
-
-
 def plan_of(instance: FlowshopInstance, sequences: Iterable[Ints]) -> Plan:
     """Return the plan that starts every job as early as it can."""
     periods = []
