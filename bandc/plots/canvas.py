@@ -128,9 +128,9 @@ def legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
     """Put a legend above the axes, on the right."""
     if not entries:
         return
-    box = ax.legend(
+    ax.legend(
         list(entries.values()),
-        ["?"] * len(entries),
+        list(map(plain, entries)),
         loc="lower right",
         bbox_to_anchor=(1, 1),
         ncols=max(1, int(size_in_points(ax)[0] / (LETTER * _longest(list(entries)) + 30))),
@@ -140,9 +140,6 @@ def legend(ax: Axes, entries: Mapping[str, Artist]) -> None:
         columnspacing=1.2,
         handlelength=1.4,
     )
-    # Set afterwards, since some versions of matplotlib drop a label that starts with "_".
-    for text, name in zip(box.get_texts(), entries, strict=True):
-        text.set_text(plain(name))
 
 
 def label_periods(ax: Axes, names: Sequence[str], borders: Floats | None = None) -> list[int]:

@@ -85,9 +85,9 @@ def _along(x: Floats, y: Floats, shares: Floats, steps: bool) -> tuple[Floats, F
 
 
 def _legend(ax: Axes, names: list[str]) -> None:
-    legend = ax.legend(
+    ax.legend(
         ax.get_lines(),
-        ["?"] * len(names),
+        names,
         ncols=max(1, _LEGEND_LETTERS // (max(map(len, names)) + _HANDLE_LETTERS)),
         loc="upper center",
         bbox_to_anchor=(0.5, -0.17),
@@ -96,9 +96,6 @@ def _legend(ax: Axes, names: list[str]) -> None:
         handlelength=4.5,
         columnspacing=1.2,
     )
-    # Set afterwards, since some versions of matplotlib drop a label that starts with "_".
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text(name)
 
 
 def short(name: str) -> str:
