@@ -52,7 +52,6 @@ def run(profile: Literal["tiny", "quick", "full"], out: Path) -> str:
     study.run(definition(profile), out)
     page = study.report(out)
     names = ("arms", "effects", "failures", "disagreements")
-    paths = [out / "tables" / f"{name}.md" for name in names]
-    tables = [path.read_text(encoding="utf-8") for path in paths if path.exists()]
+    tables = [study.table(out, name, form="markdown") for name in names]
     with_rows = [table for table in tables if len(table.splitlines()) > 2]
     return "\n".join([table(out), *with_rows, f"The whole report: {page}"])

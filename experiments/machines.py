@@ -5,7 +5,7 @@ python -m experiments.machines ablation peers reach
 
 import argparse
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import bandc
 from experiments.compare.running import run
@@ -71,9 +71,7 @@ def reach() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    tables: dict[str, Callable[[], Iterator[list[str]]]] = {
-        each.__name__: each for each in (ablation, peers, reach)
-    }
+    tables = {"ablation": ablation, "peers": peers, "reach": reach}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="+", choices=list(tables))
     for name in parser.parse_args().tables:

@@ -1,1 +1,1 @@
-"""One module per paper. Its ``run(profile, out)`` returns the paper's figures beside ours."""
+"""One module per paper. Each of its ``PARTS`` yields the paper's figures beside ours."""
