@@ -148,8 +148,8 @@ def test_a_model_that_maximises_has_the_gaps_of_its_mirror_image(tmp_path):
     assert column(table, "Root gap (%)") == [10, 40]
     assert column(table, "Gap closed (%)") == [80, 20]
     assert disagreements(runs) == []
-    [found] = disagreements([*runs, run("wrong", 90, 90, 95)])
-    assert (found.bounding["arm"], found.planning["arm"]) == ("wrong", "x")
+    [(bounding, planning)] = disagreements([*runs, run("wrong", 90, 90, 95)])
+    assert (bounding["arm"], planning["arm"]) == ("wrong", "x")
     ax = Figure().subplots()
     figures.root_bound_by_round(ax, Measures(runs), [0, 1])
     assert list(ax.get_lines()[0].get_ydata()) == [0, 80]

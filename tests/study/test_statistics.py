@@ -133,7 +133,7 @@ def test_a_bound_above_a_plan_disagrees_whatever_the_units(unit):
         run("no plan", None, 0, status="infeasible"),
         run("best", 500, 500, instance="b"),
     ]
-    found = [(each.bounding["arm"], each.planning["arm"]) for each in disagreements(runs)]
+    found = [(bounding["arm"], planning["arm"]) for bounding, planning in disagreements(runs)]
     assert found == [("wrong", "best"), ("no plan", "best")]
 
 

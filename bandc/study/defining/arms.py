@@ -5,7 +5,6 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from bandc.engine.engines import engine
 from bandc.errors import InputError
@@ -174,11 +173,7 @@ def _separator_names(subject: Subject, request: Request) -> list[str]:
         return request.separator_names
     model = subject
     if isinstance(subject, Instance):
-        model = unsearched(subject, _model_options(request)).model
+        options: Choices = {"formulation": request.formulation_name, "separators": []}
+        model = unsearched(subject, options | {"constraints": request.options.constraints}).model
     with users_errors("cannot make the separator"):
         return [c.name or c.family.make(model).name for c in request.separators if c.named]
-
-
-def _model_options(request: Request) -> dict[str, Any]:
-    constraints = request.options.constraints
-    return {"formulation": request.formulation_name, "separators": [], "constraints": constraints}

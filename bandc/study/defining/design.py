@@ -154,5 +154,4 @@ def _names(distinct: dict[str, _Arm]) -> dict[str, str]:
     shown = labels([arm.choices for arm in found], [arm.engine_cuts for arm in found])
     for identity, name in zip(unnamed, shown, strict=True):
         names[identity] = unique(name, taken)
-        taken.add(names[identity])
     return names

@@ -71,7 +71,7 @@ def subjects(definition: Definition) -> tuple[list[Subject], list[str]]:
                 if subject.id in found:
                     notes.append(f"{name} has the same data as {found[subject.id].name}: run once")
                     continue
-                names.add(name := unique(name, names))
+                name = unique(name, names)
                 found[subject.id] = replace(subject, name=name)
                 if isinstance(call := subject.source, ModelCall) and (
                     (twin := built.setdefault(str(call.model_id), name)) != name

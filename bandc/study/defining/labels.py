@@ -2,7 +2,6 @@
 
 import itertools
 import json
-from collections.abc import Container
 from typing import Any
 
 from bandc.study.defining.definition import EVERY, Choices
@@ -48,10 +47,12 @@ def joined(names: list[str]) -> str:
     return "+".join(name.removeprefix(IN_MEMORY) for name in names) or "none"
 
 
-def unique(name: str, taken: Container[str]) -> str:
-    """Return ``name``, numbered if it is taken."""
+def unique(name: str, taken: set[str]) -> str:
+    """Return ``name``, numbered if it is taken, and take it."""
     numbered = (f"{name} ({k})" for k in itertools.count(2))
-    return next(each for each in itertools.chain([name], numbered) if each not in taken)
+    free = next(each for each in itertools.chain([name], numbered) if each not in taken)
+    taken.add(free)
+    return free
 
 
 def _shown(value: Any) -> str:

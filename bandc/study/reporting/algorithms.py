@@ -41,13 +41,14 @@ def unlike_cases(runs: list[Record]) -> list[list[Record]]:
     return [case for case in cases.values() if len(set(map(algorithm, case))) > 1]
 
 
-def by_arm(runs: list[Record]) -> dict[str, str]:
+def by_arm(runs: list[Record]) -> list[str | None]:
     """Name each arm's algorithm; or several, with their numbers of runs."""
-    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    counts: dict[str, Counter[str]] = {run["arm"]: Counter() for run in runs}
     for run in runs:
         if name := algorithm(run):
             counts[run["arm"]][name] += 1
-    return {
-        arm: "; ".join(f"{name} ({n})" if len(each) > 1 else name for name, n in each.most_common())
-        for arm, each in counts.items()
-    }
+    named = (
+        "; ".join(f"{name} ({n})" if len(each) > 1 else name for name, n in each.most_common())
+        for each in counts.values()
+    )
+    return [name or None for name in named]

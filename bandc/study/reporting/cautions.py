@@ -43,14 +43,12 @@ def _infeasible(runs: list[Record]) -> str:
     infeasible = [run for run in runs if run["status"] == "infeasible"]
     if not infeasible:
         return ""
-    count = "Every run is" if len(infeasible) == len(runs) else f"{len(infeasible)} of {len(runs)}"
-    verb = (
-        "" if len(infeasible) == len(runs) else " runs is" if len(infeasible) == 1 else " runs are"
-    )
+    some = f"{len(infeasible)} of {len(runs)} runs {'is' if len(infeasible) == 1 else 'are'}"
+    count = "Every run is" if len(infeasible) == len(runs) else some
     explained = next((run for run in infeasible if run["message"]), None)
     cause = f" On {explained['instance']}: {explained['message']}" if explained else ""
     return (
-        f"{count}{verb} infeasible, on {_some(run['instance'] for run in infeasible)}. Such a run "
+        f"{count} infeasible, on {_some(run['instance'] for run in infeasible)}. Such a run "
         f"counts as solved, and its time is that of showing that there is no plan.{cause}"
     )
 

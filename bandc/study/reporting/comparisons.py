@@ -10,6 +10,7 @@ import numpy as np
 from bandc.study.defining.definition import EVERY, Choices, is_setting
 from bandc.study.defining.labels import joined
 from bandc.study.defining.plugins import is_plugin
+from bandc.study.reporting.markup import Estimate
 from bandc.study.reporting.measures import Measures, percent
 from separators.arrays import Floats
 
@@ -32,16 +33,6 @@ class Pair:
     def having(self) -> str:
         """The one of the two that has the separator."""
         return self.after if self.change == "added alone" else self.before
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A mean over instances and its bootstrap interval, which one instance does not have."""
-
-    value: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
-    count: int = 0
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -19,6 +20,8 @@ from bandc.study.reporting.comparisons import default_rivals, differences
 from bandc.study.reporting.measures import Measures
 
 _Draw = Callable[[Axes, Measures, Sequence[int]], bool]
+_Layout = tuple[list[list[int]], str]
+"""The arms of each panel, and the caption."""
 _PANEL = 4.9, 3.2
 """Inches."""
 _ROW_GAP = 0.75
@@ -50,15 +53,15 @@ class Picture:
 
 def pictures(folder: Path, measures: Measures, compare: Sequence[str] | None) -> Iterator[Picture]:
     """Save each figure that has something to show as PDF, and yield it for the page."""
-    with_root = list(dict.fromkeys(r["arm"] for r in measures.runs if r["root_bound"] is not None))
-    rooted = sorted(map(measures.arms.index, with_root))
-    drawings: dict[str, tuple[_Draw, list[list[int]], str]] = {
-        "Performance profile": _by_arm(figures.performance_profile, measures, measures.rivals),
-        "Solved over time": _by_arm(figures.solved_over_time, measures, measures.rivals),
-        "Root bound by round": _by_arm(figures.root_bound_by_round, measures, rooted),
-        "One arm against another": _duel(measures, compare),
+    rooted = np.flatnonzero(np.isfinite(measures.of("root_bound")).any(axis=0)).tolist()
+    racing = _by_arm(measures, measures.rivals)
+    drawings: dict[str, tuple[_Draw, _Layout]] = {
+        "Performance profile": (figures.performance_profile, racing),
+        "Solved over time": (figures.solved_over_time, racing),
+        "Root bound by round": (figures.root_bound_by_round, _by_arm(measures, rooted)),
+        "One arm against another": (figures.head_to_head, _duel(measures, compare)),
     }
-    for title, (draw, panels, caption) in drawings.items():
+    for title, (draw, (panels, caption)) in drawings.items():
         pdf = folder / f"{title.lower().replace(' ', '-')}.pdf"
         if svg := _render(draw, measures, panels, pdf):
             caption += f" As a file: {folder.name}/{pdf.name}"
@@ -67,29 +70,26 @@ def pictures(folder: Path, measures: Measures, compare: Sequence[str] | None) ->
             pdf.unlink(missing_ok=True)
 
 
-def _by_arm(draw: _Draw, measures: Measures, arms: list[int]) -> tuple[_Draw, list[list[int]], str]:
+def _by_arm(measures: Measures, arms: list[int]) -> _Layout:
     panels = lines.panels(measures, arms) if arms else []
     caption = "Lines that coincide throughout are drawn side by side."
     if measures.unlike:
         caption += " The arms did not all run the same algorithm."
     if (shown := sum(map(len, panels))) < len(arms):
         caption += f" Only {shown} of the {len(arms)} arms are shown."
-    return draw, panels, caption
+    return panels, caption
 
 
-def _duel(measures: Measures, compare: Sequence[str] | None) -> tuple[_Draw, list[list[int]], str]:
-    def draw(ax: Axes, measures: Measures, pair: Sequence[int]) -> bool:
-        return figures.head_to_head(ax, measures, *pair)
-
+def _duel(measures: Measures, compare: Sequence[str] | None) -> _Layout:
     if len(measures.arms) < 2:
-        return draw, [], ""
+        return [], ""
     pair = list(map(measures.arms.index, compare) if compare else default_rivals(measures))
     found = differences(*(measures.options[measures.arms[arm]] for arm in pair))
     caption = f"The two differ in {' and '.join(found)}{' alone' * (len(found) == 1)}."
     caption *= bool(found)
     if count := measures.unlike_count(*(measures.arms[arm] for arm in pair)):
         caption += f" They ran different algorithms in {count} of the cases."
-    return draw, [pair], caption
+    return [pair], caption
 
 
 def _render(draw: _Draw, measures: Measures, panels: list[list[int]], pdf: Path) -> bytes | None:

@@ -1,6 +1,6 @@
 """The figures of a report. Each draws on an axis, and returns False if it has nothing to show.
 
-Those with a line per arm take the arms to show. Their numbers do not depend on that choice.
+Each takes the arms to show. Their numbers do not depend on that choice.
 """
 
 from collections.abc import Sequence
@@ -69,13 +69,13 @@ def root_bound_by_round(ax: Axes, measures: Measures, arms: Sequence[int]) -> bo
     return True
 
 
-def head_to_head(ax: Axes, measures: Measures, first: int, second: int) -> bool:
+def head_to_head(ax: Axes, measures: Measures, arms: Sequence[int]) -> bool:
     """One point per case: its time under one arm against its time under another."""
-    seconds = np.maximum(measures.seconds[:, [first, second]], _SHORTEST)
+    seconds = np.maximum(measures.seconds[:, arms], _SHORTEST)
     ran = np.isfinite(seconds).all(axis=1)
     if not ran.any():
         return False
-    both = (measures.finished[:, [first, second]] == 1).all(axis=1)
+    both = (measures.finished[:, arms] == 1).all(axis=1)
     x, y = seconds.T
     ax.scatter(
         x[both], y[both], s=24, facecolors="none", edgecolors="#0072b2", label="both finished"
@@ -88,7 +88,7 @@ def head_to_head(ax: Axes, measures: Measures, first: int, second: int) -> bool:
     ends = (seconds[ran].min() / 1.5, seconds[ran].max() * 1.5)
     ax.plot(ends, ends, color="0.5", linewidth=0.8, label="equal times")
     ax.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal")
-    for axis, arm in ((ax.xaxis, first), (ax.yaxis, second)):
+    for axis, arm in zip((ax.xaxis, ax.yaxis), arms, strict=True):
         axis.set_label_text(f"Seconds: {lines.short(measures.arms[arm])}")
         _plain_ticks(axis, ends)
     ax.legend(

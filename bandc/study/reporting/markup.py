@@ -30,12 +30,13 @@ _ONE_LINE = 7
 
 
 @dataclass(frozen=True)
-class Interval:
-    """A cell that is one text to a reader, and three numbers in CSV."""
+class Estimate:
+    """A mean of ``count`` values, and its interval: one text to a reader, three numbers in CSV."""
 
-    value: float
-    low: float
-    high: float
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    count: int = 0
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def to_csv(table: Table) -> str:
     """Return a table with its numbers in full."""
     header = []
     for k, column in enumerate(table.columns):
-        is_interval = bool(table.rows) and isinstance(table.rows[0][k], Interval)
+        is_interval = bool(table.rows) and isinstance(table.rows[0][k], Estimate)
         header += [column.heading + end for end in ("", " low", " high")[: 3 if is_interval else 1]]
     return csv_text(header, ([part for v in row for part in _parts(v)] for row in table.rows))
 
@@ -155,11 +156,11 @@ def is_known(value: Any) -> bool:
 
 
 def _parts(value: Any) -> list[Any]:
-    return [value.value, value.low, value.high] if isinstance(value, Interval) else [value]
+    return [value.value, value.low, value.high] if isinstance(value, Estimate) else [value]
 
 
 def _text(value: Any, number_format: str | None) -> str:
-    if isinstance(value, Interval):
+    if isinstance(value, Estimate):
         middle, low, high = (_text(part, number_format) for part in _parts(value))
         return f"{middle} [{low}, {high}]" if is_known(value.low) else middle
     if not is_known(value):

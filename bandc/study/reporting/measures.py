@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
 from typing import Any
@@ -22,14 +21,6 @@ _ROUNDING = 1e-9
 """A bare model's optimum may be zero, where no relative tolerance helps."""
 
 
-@dataclass(frozen=True)
-class Disagreement:
-    """One run's bound is beyond another's plan, so one of the two is wrong."""
-
-    bounding: Record
-    planning: Record
-
-
 class Measures:
     """What is compared between arms. An entry that is not known is NaN.
 
@@ -44,9 +35,9 @@ class Measures:
         """Each arm's own constraints."""
         for run in runs:
             self.rules[run["arm"]] |= set(run["rules"])
-        instances = _numbered([run["instance_id"] for run in runs])
-        self._rows = _numbered([(run["instance_id"], run["seed"]) for run in runs])
-        self._columns = _numbered([run["arm"] for run in runs])
+        instances = numbered([run["instance_id"] for run in runs])
+        self._rows = numbered([(run["instance_id"], run["seed"]) for run in runs])
+        self._columns = numbered([run["arm"] for run in runs])
         self._fields: dict[Any, Floats] = {}
         self.instance_count = max(instances) + 1
         self.instance = np.zeros(max(self._rows) + 1, dtype=np.int64)
@@ -182,8 +173,8 @@ def shifted_geometric_mean(values: Floats, shift: float) -> Floats:
     return np.maximum(np.exp(common_mean(np.log(values + shift))) - shift, 0.0)
 
 
-def disagreements(runs: list[Record]) -> list[Disagreement]:
-    """Return every run whose bound, or claim of infeasibility, a checked plan refutes."""
+def disagreements(runs: list[Record]) -> list[tuple[Record, Record]]:
+    """Pair each run whose bound or claim of infeasibility is refuted with the run of that plan."""
     best: dict[str, dict[frozenset[str], Record]] = defaultdict(dict)
     for run in sorted((run for run in runs if run["objective"] is not None), key=_cost):
         best[run["instance_id"]].setdefault(frozenset(run["rules"]), run)
@@ -193,7 +184,7 @@ def disagreements(runs: list[Record]) -> list[Disagreement]:
             plan for rules, plan in best[run["instance_id"]].items() if rules >= {*run["rules"]}
         ]
         if plans and _refutes(_cost(plans[0]), run):
-            found.append(Disagreement(run, plans[0]))
+            found.append((run, plans[0]))
     return found
 
 
@@ -217,7 +208,8 @@ def _engine_was_idle(run: Record) -> bool:
     )
 
 
-def _numbered(keys: list[Any]) -> list[int]:
+def numbered(keys: list[Any]) -> list[int]:
+    """Number the distinct keys from 0, in their order, and return the number of each."""
     numbers: dict[Any, int] = {}
     return [numbers.setdefault(key, len(numbers)) for key in keys]
 

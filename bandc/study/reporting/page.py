@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from bandc import _files
 from bandc._extras import require
@@ -14,9 +13,6 @@ from bandc.study.reporting.markup import Table
 from bandc.study.reporting.measures import Measures
 from bandc.study.reporting.selection import NESTED, Selection, finished, provenance, to_frame
 from bandc.study.reporting.tables import all_tables
-
-if TYPE_CHECKING:
-    from bandc.study.reporting.figure_files import Picture
 
 _MOST_ROWS = 500
 """Of a table on the page; its files have all."""
@@ -43,6 +39,8 @@ def write_report(
     folder: Path, compare: tuple[str, str] | None = None, everything: bool = False
 ) -> Report:
     require_libraries()
+    import jinja2
+
     from bandc.study.reporting.figure_files import pictures
 
     selection = finished(folder, everything)
@@ -50,13 +48,21 @@ def write_report(
     for name in compare or ():
         if name not in measures.arms:
             raise unknown("arm", name, measures.arms)
-    written = Report(
-        folder / "report.html", cautions(measures), selection.notes, all_tables(measures)
+    page, warnings, tables = folder / "report.html", cautions(measures), all_tables(measures)
+    _write_tables(_subfolder(folder, "tables"), tables, selection)
+    source = (resources.files(__package__) / "report.html.j2").read_text(encoding="utf-8")
+    text = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined).render(
+        selection=selection,
+        measures=measures,
+        tables=tables,
+        cautions=warnings,
+        pictures=list(pictures(_subfolder(folder, "figures"), measures, compare)),
+        most_rows=_MOST_ROWS,
+        versions=provenance(selection.runs, "versions"),
+        machines=provenance(selection.runs, "machine"),
     )
-    _write_tables(_subfolder(folder, "tables"), written.tables, selection)
-    drawn = list(pictures(_subfolder(folder, "figures"), measures, compare))
-    _files.write_text(written.page, _page(written, selection, measures, drawn))
-    return written
+    _files.write_text(page, text)
+    return Report(page, warnings, selection.notes, tables)
 
 
 def _subfolder(folder: Path, name: str) -> Path:
@@ -80,20 +86,3 @@ def _write_tables(folder: Path, found: dict[str, Table], selection: Selection) -
     runs = to_frame(selection.runs).drop(columns=list(NESTED))
     text = markup.csv_text(list(runs.columns), runs.itertuples(index=False, name=None))
     _files.write_text(folder / "runs.csv", text)
-
-
-def _page(written: Report, selection: Selection, measures: Measures, drawn: "list[Picture]") -> str:
-    import jinja2
-
-    source = (resources.files(__package__) / "report.html.j2").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    return template.render(
-        selection=selection,
-        measures=measures,
-        tables=written.tables,
-        cautions=written.cautions,
-        pictures=drawn,
-        most_rows=_MOST_ROWS,
-        versions=provenance(selection.runs, "versions"),
-        machines=provenance(selection.runs, "machine"),
-    )

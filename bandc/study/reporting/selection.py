@@ -112,8 +112,7 @@ def _renamed(runs: list[Record]) -> list[Record]:
         taken: set[str] = set()
         for run in runs:
             if run[f"{kind}_id"] not in names:
-                names[run[f"{kind}_id"]] = name = unique(run[kind], taken)
-                taken.add(name)
+                names[run[f"{kind}_id"]] = unique(run[kind], taken)
             run[kind] = names[run[f"{kind}_id"]]
     return runs
 

@@ -12,8 +12,8 @@ from bandc.errors import unknown
 from bandc.study.defining.labels import joined, label
 from bandc.study.reporting import algorithms
 from bandc.study.reporting.cautions import small_sample
-from bandc.study.reporting.comparisons import CONFIDENCE, Estimate, effects
-from bandc.study.reporting.markup import Column, Interval, Table
+from bandc.study.reporting.comparisons import CONFIDENCE, effects
+from bandc.study.reporting.markup import Column, Table
 from bandc.study.reporting.measures import (
     NODE_SHIFT,
     TIME_SHIFT,
@@ -21,6 +21,7 @@ from bandc.study.reporting.measures import (
     common_cases,
     common_mean,
     disagreements,
+    numbered,
     percent,
     shifted_geometric_mean,
 )
@@ -39,10 +40,12 @@ _NO_CLASS = ("instance_seed", "model_columns", "model_rows")
 
 def all_tables(measures: Measures) -> dict[str, Table]:
     """Return the tables of a report by name, in the order of the page."""
+    arms = arms_table(measures)
+    brief = arms.only([each.heading for each in arms.columns if each.heading in _BRIEF])
     found = [
         _disagreements_table(measures.runs),
-        arms := arms_table(measures),
-        _summary_table(arms),
+        arms,
+        replace(brief, name="summary", title="Summary"),
         _failures_table(measures.runs),
         _effects_table(measures),
         *_class_tables(measures),
@@ -75,11 +78,6 @@ def arms_table(measures: Measures) -> Table:
     return Table("arms", "Arms", explanation, list(figures), rows)
 
 
-def _summary_table(arms: Table) -> Table:
-    brief = arms.only([each.heading for each in arms.columns if each.heading in _BRIEF])
-    return replace(brief, name="summary", title="Summary")
-
-
 def _arm_figures(measures: Measures) -> dict[Column, Any]:
     """Return the columns of the table of arms."""
     m = measures
@@ -90,7 +88,7 @@ def _arm_figures(measures: Measures) -> dict[Column, Any]:
     by_engine = common_mean(m.closed(m.engine_root) - m.closed(root))
     figures: dict[Column, Any] = {
         _ARM: m.arms,
-        **({_ALGORITHM: _arm_algorithms(m)} if m.unlike else {}),
+        **({_ALGORITHM: algorithms.by_arm(m.runs)} if m.unlike else {}),
         Column("Runs", "d"): np.isfinite(m.solved).sum(axis=0),
         Column("Solved", "d"): (m.solved == 1).sum(axis=0),
         **({Column("Infeasible", "d"): infeasible} if infeasible.any() else {}),
@@ -116,10 +114,6 @@ def _arm_figures(measures: Measures) -> dict[Column, Any]:
     }
 
 
-def _arm_algorithms(measures: Measures) -> list[str | None]:
-    return list(map(algorithms.by_arm(measures.runs).get, measures.arms))
-
-
 def _solved_by_all(m: Measures) -> Any:
     """An exact arm that solved nothing empties the common cases; it does not drop out of them."""
     return (m.solved[:, m.exact] == 1).all(axis=1, keepdims=True) & m.exact
@@ -135,9 +129,8 @@ def _class_tables(measures: Measures) -> list[Table]:
     del names["instance"]
     by_partition: dict[tuple[int, ...], list[str]] = defaultdict(list)
     for name in names:
-        numbers: dict[str, int] = {}
-        partition = tuple(numbers.setdefault(repr(each.get(name)), len(numbers)) for each in facts)
-        if len(numbers) > 1:
+        partition = tuple(numbered([repr(each.get(name)) for each in facts]))
+        if any(partition):
             by_partition[partition].append(name)
     groups = list(by_partition.values())
     tables = [class_table(measures, group) for group in groups]
@@ -162,7 +155,7 @@ def class_table(
     rows, smallest = [], measures.instance_count
     for values in sorted(classes, key=lambda values: [_order(value) for value in values]):
         part = Measures(classes[values])
-        figures = _arm_figures(part) | {_ALGORITHM: _arm_algorithms(part)}
+        figures = _arm_figures(part) | {_ALGORITHM: algorithms.by_arm(part.runs)}
         smallest = min(smallest, part.instance_count)
         for k in sorted(range(len(part.arms)), key=lambda k: measures.arms.index(part.arms[k])):
             cells = [figures[c][k] if c in figures else _absent(c) for c in shown]
@@ -194,9 +187,6 @@ def _absent(column: Column) -> int | None:
 
 
 def _effects_table(measures: Measures) -> Table:
-    def cell(estimate: Estimate) -> Interval:
-        return Interval(estimate.value, estimate.low, estimate.high)
-
     columns = [
         *map(Column, ("Separator", "Change", "Arm that has it")),
         Column("Instances", "d"),
@@ -210,8 +200,8 @@ def _effects_table(measures: Measures) -> Table:
     rows = [
         [
             *(joined([e.pair.separator]), e.pair.change, e.pair.having),
-            *(e.time_ratio.count, e.solved, cell(e.time_ratio)),
-            *(cell(e.node_ratio), e.node_ratio.count, cell(e.root_bound)),
+            *(e.time_ratio.count, e.solved, e.time_ratio),
+            *(e.node_ratio, e.node_ratio.count, e.root_bound),
             *[measures.unlike_count(e.pair.before, e.pair.after)] * bool(measures.unlike),
         ]
         for e in effects(measures)
@@ -295,9 +285,9 @@ def _disagreements_table(runs: list[Record]) -> Table:
         *(Column("Refuted by"), Column("Objective", ".10g")),
     ]
     rows = [
-        [each.bounding[name] for name in ("instance", "arm", "seed", "status", "bound")]
-        + [each.planning["arm"], each.planning["objective"]]
-        for each in disagreements(runs)
+        [bounding[name] for name in ("instance", "arm", "seed", "status", "bound")]
+        + [planning["arm"], planning["objective"]]
+        for bounding, planning in disagreements(runs)
     ]
     explanation = (
         "Each of these runs claims a bound that a checked plan beats, or that there is no "
