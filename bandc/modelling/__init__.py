@@ -14,7 +14,7 @@ from bandc.modelling.builder import Builder, Model, Term, assign
 from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
 from bandc.modelling.by_item.lots import Items, price_of_time
 from bandc.modelling.by_item.resources import Resources
-from bandc.modelling.causes import Feasible, lot_rules, rule_at_fault
+from bandc.modelling.causes import Feasible, in_force, rule_at_fault
 from bandc.modelling.cooling import geometric_cooling
 from bandc.modelling.fields import FieldError, declare, declare_axis
 from bandc.modelling.ledger import Activity, Check, Ledger, Violation, shortage_allowance
@@ -103,8 +103,8 @@ __all__ = [
     "declare_axis",
     "find_grid",
     "geometric_cooling",
+    "in_force",
     "item_unit",
-    "lot_rules",
     "none_below",
     "per_item",
     "price_of_time",

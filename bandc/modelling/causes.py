@@ -1,7 +1,9 @@
-"""Which of an instance's optional rules leaves it without a plan."""
+"""Which optional rules an instance uses, and which of them leaves it without a plan."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from bandc.modelling.instance import Instance
 
@@ -9,19 +11,18 @@ Feasible = Callable[[Any], bool | None]
 """Solves a variant briefly; None if that does not tell."""
 
 
-def lot_rules(min_lot: Any, max_lot: Any) -> dict[str, Any]:
-    """Return the limits on lots that are in force, each with the value that lifts it."""
-    lifted: dict[str, Any] = {"min_lot": 0} if min_lot.any() else {}
-    return lifted if max_lot is None else lifted | {"max_lot": None}
+def in_force(instance: Instance, *names: str) -> dict[str, Any]:
+    """Return those of some fields that the instance has and uses, each with its default."""
+    fields = instance._fields()
+    defaults = {name: fields[name].default for name in names if name in fields}
+    return {
+        name: value for name, value in defaults.items() if np.any(getattr(instance, name) != value)
+    }
 
 
-def rule_at_fault(
-    instance: Instance, lifted: Mapping[str, Any], feasible: Feasible
-) -> tuple[str, str] | None:
-    """Name the fields without which there is a plan; None if there is none even without all.
-
-    ``lifted`` has each field that is in force, with the value that lifts it.
-    """
+def rule_at_fault(instance: Instance, feasible: Feasible, *rules: str) -> tuple[str, str] | None:
+    """Name the fields without which there is a plan; None if there is none even without all."""
+    lifted = in_force(instance, *rules)
     without_all = bool(lifted) and feasible(instance.replace(**lifted))
     if without_all is None:
         return "rules", f"no plan meets all the demand under {' and '.join(lifted)}"

@@ -10,13 +10,14 @@ import numpy as np
 from bandc._settings import Count
 from bandc.modelling.annealing import Batch, Cooling, anneal, scales_of
 from bandc.modelling.builder import Model
+from bandc.modelling.causes import in_force
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.clsd._annealing_kernels import Setups, try_moves
 from bandc.problems.clsd._move_kernels import Guide
 from bandc.problems.clsd._sequence_kernels import CARRIED, COUNT, FIRST
 from bandc.problems.clsd._sizing_kernels import Data, Sizes
-from bandc.problems.clsd.five_step import lot_rule, plans_by_step
+from bandc.problems.clsd.five_step import plans_by_step
 from bandc.problems.clsd.instance import ClsdInstance, lot_limit, machines_of
 from bandc.problems.clsd.plan import from_plan, to_plan
 from bandc.problems.clsd.sharing import machine_of_each_item
@@ -77,7 +78,7 @@ def annealing(instance: ClsdInstance, context: Context, *, moves: Count | None =
 
 
 def _offer_five_step(instance: ClsdInstance, context: Context, plans: int | None = None) -> None:
-    if lot_rule(instance) is None:
+    if not in_force(instance, "min_lot", "max_lot"):
         with suppress(MethodFailedError):
             for plan, _ in islice(plans_by_step(instance, context.clock), plans):
                 context.offer(plan)
@@ -142,7 +143,7 @@ def _data(instance: ClsdInstance) -> Data:
         dust=tolerances.ROUNDING * instance.net_demand.sum(axis=1) * fastest,
         backlog=backlog is not None,
         final_backlog=instance.final_backlog,
-        ruled=backlog is not None or lot_rule(instance) is not None or not machines.eligible.all(),
+        ruled=bool(in_force(instance, "backlog_cost", "min_lot", "max_lot", "eligible")),
     )
 
 

@@ -56,11 +56,13 @@ def _no_setup(model: Model[ClsdInstance], *, binary: bool = False) -> NoSetup:
     return NoSetup(model.columns["state"][:, :-1], model.columns["changeover"], quiet)
 
 
-def families(*, subtours_required: bool, parallel: bool) -> dict[str, Family]:
-    """Return the families of a formulation. ``wt`` is the paper's, for its single machine."""
-    single = {"wt": Family(_no_setup, settings={"where": "upfront"})}
+WT = Family(_no_setup, settings={"where": "upfront"})
+"""The paper's, for its single machine."""
+
+
+def families(*, subtours_required: bool) -> dict[str, Family]:
+    """Return the families of a formulation that hold for any number of machines."""
     return {
         "subtour": Family(_subtour, required=subtours_required, places=("root", "tree")),
         "cross-period": Family(_cross_period, places=("root", "tree"), refusal=_needs_no_backlog),
-        **({} if parallel else single),
     }

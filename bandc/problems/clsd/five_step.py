@@ -10,6 +10,7 @@ import numpy as np
 
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
+from bandc.modelling.causes import in_force
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
 from bandc.modelling.stock import item_unit, unavoidable_holding_cost
@@ -36,7 +37,7 @@ def five_step(
     Several machines share the items out first. The plan has neither backlog nor a changeover that
     crosses into the next period.
     """
-    if (rule := lot_rule(instance)) is not None:
+    for rule in in_force(instance, "min_lot", "max_lot"):
         raise InputError(f"method 'five-step' cannot honour {rule!r}; use 'annealing' or 'exact'")
     costs = {}
     for number, (plan, cost) in enumerate(plans_by_step(instance, context.clock, variant), start=2):
@@ -62,11 +63,6 @@ def plans_by_step(
         schedules = [each if step is None else step(each) for each in schedules]
         cost = sum(each.cost() for each in schedules)
         yield _together(instance, schedules, items), cost + unavoidable_holding_cost(instance)
-
-
-def lot_rule(instance: ClsdInstance) -> str | None:
-    """Return the name of a limit on lots that the instance has, if any."""
-    return "min_lot" if instance.min_lot.any() else None if instance.max_lot is None else "max_lot"
 
 
 def _together(instance: ClsdInstance, schedules: list["_Schedule"], items: Sequence[Ints]) -> Plan:

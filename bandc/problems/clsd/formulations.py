@@ -54,7 +54,7 @@ class Columns:
 def build_cutset(instance: ClsdInstance, builder: Builder, context: Context) -> None:
     """(1) to (6), (9) and (10); the required subtour separator supplies (13)."""
     machines, columns = machines_of(instance), Columns(instance, builder)
-    largest, most_stock = _bounds(instance, builder)
+    largest, most_stock = bounds(instance, builder)
     lot = columns.add("lot", instance.demand.shape, upper=largest, unit=item_unit(instance))
     stock_balance(
         builder,
@@ -82,9 +82,14 @@ def build_cutset(instance: ClsdInstance, builder: Builder, context: Context) -> 
 def build_mtz(instance: ClsdInstance, builder: Builder, context: Context) -> None:
     """F2's rows with (7), which orders the items of a period, in place of (13)."""
     build_cutset(instance, builder, context)
+    order_items(instance, builder, upper=len(instance.items) ** 2)
+
+
+def order_items(instance: ClsdInstance, builder: Builder, upper: float) -> None:
+    """Add the columns ``order``, with an ``upper`` bound, and (7)."""
     items, periods = instance.demand.shape
     columns = Columns(instance, builder)
-    orders = columns.add("order", (items, periods), upper=items * items)
+    orders = columns.add("order", (items, periods), upper=upper)
     pairs = list(itertools.permutations(range(items), 2))
     for order, state, arcs in zip(orders, columns["state"], columns["changeover"], strict=True):
         for t, (i, j) in itertools.product(range(periods), pairs):
@@ -92,7 +97,7 @@ def build_mtz(instance: ClsdInstance, builder: Builder, context: Context) -> Non
             builder.row([*terms, (state[i, t], -items)], "<=", items - 1)
 
 
-def _bounds(instance: ClsdInstance, builder: Builder) -> tuple[Floats, Floats | float]:
+def bounds(instance: ClsdInstance, builder: Builder) -> tuple[Floats, Floats | float]:
     """The largest lot and the most stock that the model allows."""
     limit, least = lot_limit(instance), instance.min_lot
     if builder.restricted:
@@ -118,10 +123,16 @@ def _setup_columns(instance: ClsdInstance, machines: Machines, columns: Columns)
         period=np.maximum(np.arange(periods + 1) - 1, 0),
     )
     columns.add("entered", (items, periods), upper=1, integer=True, priority=2)
-    columns.add(
+    add_changeovers(instance, columns)
+
+
+def add_changeovers(instance: ClsdInstance, columns: Columns) -> Ints:
+    """Add the columns ``changeover``."""
+    items, periods = instance.demand.shape
+    return columns.add(
         "changeover",
         (items, items, periods),
-        cost=machines.changeover_cost[..., None],
+        cost=instance.changeover_cost[..., None],
         upper=1,
         integer=True,
         where=~np.eye(items, dtype=bool)[:, :, None],
@@ -214,12 +225,12 @@ def decode(model: Model[ClsdInstance], x: Floats) -> Plan:
     """Follow each period's changeovers from the item that it starts on."""
     instance, columns = model.instance, Columns(model.instance, model.builder)
     state, used = x[columns["state"]], values(x, columns["changeover"]) > 0.5
+    ready = state[..., :-1] + used.sum(axis=1) - values(x, columns["crossing"]) > 0.5
     sequences = [
         [_follow(used[m, :, :, t], int(state[m, :, t].argmax())) for t in range(used.shape[-1])]
         for m in range(len(used))
     ]
     lots, least = x[columns["lot"]], instance.min_lot
-    ready = state[..., :-1] + x[columns["entered"]] - values(x, columns["crossing"]) > 0.5
     dust = np.where(least > 0, least / 2, tolerances.ROUNDING * item_unit(instance))
     lots = np.where(ready & (lots > dust), np.maximum(lots, least), 0.0)
     return to_plan(instance, sequences, lots)
@@ -250,8 +261,7 @@ def encode(model: Model[ClsdInstance], plan: Plan, x: Floats) -> None:
         for t, sequence in enumerate(of_machine):
             first, last = sequence[0], sequence[-1]
             x[state[m, first, t]] = x[state[m, last, t + 1]] = 1
-            for i, j in itertools.pairwise(sequence):
-                x[changeover[m, i, j, t]] = x[entered[m, j, t]] = 1
-            may_cross = len(sequence) > 1 and (first == last or not lots[m, last, t])
-            if may_cross and crossing[m, last, t] != ABSENT:
-                x[crossing[m, last, t]] = 1
+            x[changeover[m, sequence[:-1], sequence[1:], t]] = 1
+            assign(x, entered[m, sequence[1:], t], 1)
+            if len(sequence) > 1 and (first == last or not lots[m, last, t]):
+                assign(x, crossing[m, last, t], 1)

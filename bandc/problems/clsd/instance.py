@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.modelling.causes import Feasible, lot_rules, rule_at_fault
+from bandc.modelling.causes import Feasible, rule_at_fault
 from bandc.modelling.fields import declare
 from bandc.modelling.instance import Instance
 from bandc.modelling.lots import check_backlog_rules, check_lot_rules, none_below
@@ -105,10 +105,7 @@ def cause(instance: ClsdInstance, feasible: Feasible) -> tuple[str, str] | None:
     if len(homeless):
         more = f" and {len(homeless) - 1} more" if len(homeless) > 1 else ""
         return "rules", f"no machine is eligible for item {instance.items[homeless[0]]!r}{more}"
-    lifted = lot_rules(instance.min_lot, instance.max_lot)
-    if not eligible.all():
-        lifted["eligible"] = 1
-    if found := rule_at_fault(instance, lifted, feasible):
+    if found := rule_at_fault(instance, feasible, "min_lot", "max_lot", "eligible"):
         return found
     if (instance.unit_time != machines_of(instance).unit_time.min(axis=0)).any():
         instant = instance.replace(changeover_time=0)

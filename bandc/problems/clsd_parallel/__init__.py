@@ -3,13 +3,12 @@
 import dataclasses
 
 from bandc.problems import clsd
-from bandc.problems.clsd.problem import both_formulations
 from bandc.problems.clsd_parallel.generator import parallel_machines
 from bandc.problems.clsd_parallel.instance import ParallelInstance
 
 PROBLEM = dataclasses.replace(
     clsd.PROBLEM,
     instance=ParallelInstance,
-    formulations=both_formulations(parallel=True),
+    formulations=clsd.both_formulations(),
     generators={"parallel-machines": parallel_machines},
 )

@@ -34,7 +34,6 @@ PROBLEM = Problem(
     }
     | {"printed": PRINTED},
     stages=[Stage("first plans", heuristics.start, heuristic=True), FIRST_BOUND],
-    engine="tree",
     load=instance.load,
     elastic="standard",
     methods={"wagner-whitin": wagner_whitin, "annealing": heuristics.annealing},

@@ -3,6 +3,7 @@
 from bandc.engine.clock import Clock
 from bandc.errors import InputError
 from bandc.modelling.by_item.lots import Items
+from bandc.modelling.causes import in_force
 from bandc.modelling.problem import Context
 from bandc.problems.clsp.instance import ClspInstance, has_fractions, lot_demand
 from bandc.problems.clsp.plan import to_plan
@@ -11,17 +12,11 @@ from separators.arrays import Floats
 
 def wagner_whitin(instance: ClspInstance, context: Context) -> None:
     """Solve an instance without capacity and lot limits exactly, item by item."""
-    limits = {
-        "capacity": instance.capacity is not None,
-        "max_lot": instance.max_lot is not None,
-        "min_lot": instance.min_lot.any(),
-    }
-    for name, given in limits.items():
-        if given:
-            raise InputError(
-                f"method 'wagner-whitin' is exact only without the field {name!r}; "
-                "use the method 'exact'"
-            )
+    for name in in_force(instance, "capacity", "max_lot", "min_lot"):
+        raise InputError(
+            f"method 'wagner-whitin' is exact only without the field {name!r}; "
+            "use the method 'exact'"
+        )
     if has_fractions(instance):
         raise InputError(
             "method 'wagner-whitin' cannot honour 'integer_lots' when the net demand is "

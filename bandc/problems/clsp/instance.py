@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.modelling.causes import Feasible, lot_rules, rule_at_fault
+from bandc.modelling.causes import Feasible, rule_at_fault
 from bandc.modelling.fields import declare
 from bandc.modelling.instance import Instance
 from bandc.modelling.lots import check_backlog_rules, check_lot_rules, none_below, useful_lot
@@ -90,7 +90,7 @@ def load(instance: ClspInstance) -> tuple[Floats, Floats] | None:
 
 def cause(instance: ClspInstance, feasible: Feasible) -> tuple[str, str] | None:
     """Name the limit on lots that leaves no plan, if one does."""
-    return rule_at_fault(instance, lot_rules(instance.min_lot, instance.max_lot), feasible)
+    return rule_at_fault(instance, feasible, "min_lot", "max_lot")
 
 
 def warnings(instance: ClspInstance) -> list[str]:

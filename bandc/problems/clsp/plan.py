@@ -4,18 +4,24 @@ import numpy as np
 
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan, Step
-from bandc.problems.clsp.instance import ClspInstance
 from separators.arrays import Bools, Floats
 
 
-def to_plan(instance: ClspInstance, lots: Floats, setups: Bools | None = None) -> Plan:
-    """Return the plan with these lots, in the order of the items. By default each has a setup."""
+def to_plan(
+    instance: Instance, lots: Floats, setups: Bools | None = None, order: list[int] | None = None
+) -> Plan:
+    """Return the plan with these lots, each after its setup, and any further ``setups``.
+
+    A period takes the items in ``order``, by default their own.
+    """
+    order = order or list(range(len(lots)))
+    ready = lots > 0 if setups is None else setups | (lots > 0)
     periods: list[list[Step]] = [[] for _ in instance.periods]
-    sizes = lots.T.tolist()
-    for t, i in np.argwhere((lots > 0 if setups is None else setups).T).tolist():
-        periods[t].append(Step("setup", instance.items[i]))
-        if sizes[t][i] > 0:
-            periods[t].append(Step("lot", instance.items[i], sizes[t][i]))
+    sizes = lots[order].T.tolist()
+    for t, k in np.argwhere(ready[order].T).tolist():
+        periods[t].append(Step("setup", instance.items[order[k]]))
+        if sizes[t][k] > 0:
+            periods[t].append(Step("lot", instance.items[order[k]], sizes[t][k]))
     return Plan(periods)
 
 

@@ -6,10 +6,13 @@ It has the columns of ``standard``, but only the capacity bounds a lot.
 import numpy as np
 
 from bandc.modelling.builder import Builder
+from bandc.modelling.causes import in_force
+from bandc.modelling.instance import Instance
 from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, stock_balance
 from bandc.problems.clsp import formulations
 from bandc.problems.clsp.instance import ClspInstance, has_fractions
+from separators.arrays import Floats
 
 _WIDEST = 1e4
 """The most that a period can make of an item, in multiples of its least demand. Beyond that, a
@@ -35,19 +38,22 @@ def build(instance: ClspInstance, builder: Builder, context: Context) -> None:
     builder.describe(setups=setup, capacities=capacities)
 
 
+def too_wide(instance: Instance, capacity: Floats, unit_time: Floats) -> str | None:
+    """Refuse an instance whose lots the capacity alone bounds too loosely."""
+    least = np.where(instance.net_demand > 0, instance.net_demand, np.inf).min(axis=1)
+    if (capacity.max() > _WIDEST * least * unit_time).any():
+        return f"it bounds a lot by the capacity, which is over {_WIDEST:g} times a demand here"
+    return None
+
+
 def _refusal(instance: ClspInstance) -> str | None:
     if instance.capacity is None:
         return "the paper's model needs a capacity"
-    beyond = {
-        "min_lot": instance.min_lot.any(),
-        "max_lot": instance.max_lot is not None,
-        "overtime_cost": instance.overtime_cost is not None,
-        "whole lots for fractional demand": has_fractions(instance),
-    }
-    least = np.where(instance.net_demand > 0, instance.net_demand, np.inf).min(axis=1)
-    if (instance.capacity.max() > _WIDEST * least * instance.unit_time).any():
-        return f"it bounds a lot by the capacity, which is over {_WIDEST:g} times a demand here"
-    return next((f"the paper's model has no {name}" for name in beyond if beyond[name]), None)
+    beyond = list(in_force(instance, "min_lot", "max_lot", "overtime_cost"))
+    if has_fractions(instance):
+        beyond.append("whole lots for fractional demand")
+    lacking = next((f"the paper's model has no {name}" for name in beyond), None)
+    return too_wide(instance, instance.capacity, instance.unit_time) or lacking
 
 
 PRINTED = Formulation(

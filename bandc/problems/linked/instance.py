@@ -84,15 +84,15 @@ def load(instance: LinkedInstance) -> tuple[Floats, Floats]:
     return instance.unit_time @ instance.net_demand, instance.capacity
 
 
-def too_many_setups(instance: LinkedInstance) -> str | None:
-    """Say so if more items are due by some period than its buckets so far can set up."""
+def too_many_setups(instance: LinkedInstance) -> tuple[str, str] | None:
+    """Name that cause if more items are due by some period than its buckets so far can set up."""
     if not single_setup(instance):
         return None
     due = np.cumsum(instance.net_demand, axis=1) > 0
     needed = due[np.arange(len(due)) != first_state(instance)].sum(axis=0)
     room = parts(instance) * np.arange(1, len(needed) + 1)
     for t in np.flatnonzero(needed > room)[:1]:
-        return (
+        return "setups", (
             f"{needed[t]} items need a setup by the end of period {instance.periods[t]}, "
             f"which leaves room for {room[t]}"
         )

@@ -13,6 +13,7 @@ from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, stock_balance, unavoidable_holding_cost
+from bandc.problems.clsp.printed import too_wide
 from bandc.problems.linked.instance import (
     NOTHING,
     LinkedInstance,
@@ -26,10 +27,6 @@ from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from bandc.structure.p_max import PMax, per_item
 from separators import WagnerWhitin, tolerances
 from separators.arrays import Floats, Ints
-
-_WIDEST = 1e4
-"""The most that a bucket can make of an item, in multiples of its least demand. Beyond that, a
-setup within the integrality tolerance of 0 would allow a lot that matters."""
 
 
 def build(instance: LinkedInstance, builder: Builder, context: Context) -> None:
@@ -144,10 +141,7 @@ def _wagner_whitin(model: Model[LinkedInstance], *, p_max: PMax = None) -> Wagne
 
 
 def _refusal(instance: LinkedInstance) -> str | None:
-    least = np.where(instance.net_demand > 0, instance.net_demand, np.inf).min(axis=1)
-    if (bucket_capacity(instance).max() > _WIDEST * least * instance.unit_time).any():
-        return f"it bounds a lot by the capacity, which is over {_WIDEST:g} times a demand here"
-    return None
+    return too_wide(instance, bucket_capacity(instance), instance.unit_time)
 
 
 _OWN = {"wagner-whitin": Family(_wagner_whitin)}

@@ -17,7 +17,6 @@ PROBLEM = Problem(
         )
     },
     stages=[Stage("first plans", heuristics.start, heuristic=True)],
-    engine="tree",
     load=infeasibility.load,
     cause=infeasibility.cause,
     methods={"annealing": heuristics.annealing},

@@ -3,14 +3,15 @@
 import numpy as np
 
 from bandc.modelling.ledger import Activity, Check, Ledger
-from bandc.modelling.plan import Plan, Step
+from bandc.modelling.plan import Plan
+from bandc.problems.clsp import plan as single_level
 from bandc.problems.mlclsp.echelon import external_demand, requirements, smallest_need
 from bandc.problems.mlclsp.instance import (
     MlclspInstance,
     can_start,
     family_of,
-    lead_times,
     may_owe,
+    on_arrival,
     top_down,
 )
 from separators import tolerances
@@ -27,13 +28,7 @@ def to_plan(instance: MlclspInstance, lots: Floats, setups: Bools | None = None)
         item: rank if families[item] == ABSENT else first.setdefault(families[item], rank)
         for rank, item in enumerate(top_down(instance)[::-1].tolist())
     }
-    order = sorted(place, key=place.__getitem__)
-    ready = lots > 0 if setups is None else setups | (lots > 0)
-    periods: list[list[Step]] = [[] for _ in instance.periods]
-    for t, rank in np.argwhere(ready[order].T).tolist():
-        name, lot = instance.items[order[rank]], float(lots[order[rank], t])
-        periods[t] += [Step("setup", name), *[Step("lot", name, lot)] * (lot > 0)]
-    return Plan(periods)
+    return single_level.to_plan(instance, lots, setups, sorted(place, key=place.__getitem__))
 
 
 def check(instance: MlclspInstance, plan: Plan) -> Check:
@@ -53,7 +48,7 @@ def check(instance: MlclspInstance, plan: Plan) -> Check:
         instance.capacity,
         instance.backlog_cost,
         instance.final_backlog,
-        change=_arrivals(instance, lots) - taken,
+        change=on_arrival(instance, lots) - taken,
         may_owe=may_owe(instance),
         allowance=_allowance(instance, taken),
     )
@@ -109,13 +104,6 @@ def _check_loads(instance: MlclspInstance, ledger: Ledger, loads: Floats) -> Non
     overtime = loads - instance.capacity
     overtime[overtime <= tolerances.ROUNDING * instance.capacity] = 0.0
     ledger.costs["overtime"] = instance.overtime_cost @ overtime.sum(axis=1)
-
-
-def _arrivals(instance: MlclspInstance, lots: Floats) -> Floats:
-    arrivals = np.zeros(lots.shape)
-    for item, lead in enumerate(lead_times(instance)):
-        arrivals[item, lead:] = lots[item, : lots.shape[1] - lead]
-    return arrivals
 
 
 def _allowance(instance: MlclspInstance, taken: Floats) -> Floats:

@@ -29,6 +29,7 @@ from bandc.problems.mlclsp.instance import (
     is_end_item,
     lead_times,
     may_owe,
+    on_arrival,
     uses,
 )
 from bandc.problems.mlclsp.lot_bounds import any_lot, fitting_lot, useful_lot
@@ -73,16 +74,10 @@ def build_essentials(instance: MlclspInstance, builder: Builder) -> None:
     _setups_need_families(instance, builder)
     builder.describe(
         balances=balances,
-        setups=_on_arrival(instance, switches(instance, builder), ABSENT),
+        setups=on_arrival(instance, switches(instance, builder), ABSENT),
         capacities=capacities,
-        least_made=0.0 if builder.elastic else _on_arrival(instance, least_made(instance), 0.0),
+        least_made=0.0 if builder.elastic else on_arrival(instance, least_made(instance)),
     )
-
-
-def _on_arrival(instance: MlclspInstance, made: np.ndarray, nothing: float) -> np.ndarray:
-    """From the period in which a lot is made to that in which it enters the stock."""
-    period = np.arange(made.shape[1]) - lead_times(instance)[:, None]
-    return np.where(period >= 0, np.take_along_axis(made, np.maximum(period, 0), axis=1), nothing)
 
 
 def costly_items(instance: MlclspInstance) -> Bools:
@@ -262,14 +257,9 @@ def decode(model: Model[MlclspInstance], x: Floats) -> Plan:
 
 
 def encode(model: Model[MlclspInstance], plan: Plan, x: Floats) -> None:
-    """Write a plan's setups and lots."""
+    """Write a plan's setups and lots, and the setups of the families that they imply."""
     setups, lots = from_plan(model.instance, plan)
-    write_setups(model, setups, x)
-    assign(x, model.columns["lot"], lots)
-
-
-def write_setups(model: Model[MlclspInstance], setups: Bools, x: Floats) -> None:
-    """Write the setups of the items, and those of the families that they imply."""
     members = family_of(model.instance) == np.arange(len(model.instance.families))[:, None]
     assign(x, model.columns["setup"], setups)
     assign(x, model.columns["family_setup"], members @ setups)
+    assign(x, model.columns["lot"], lots)

@@ -9,7 +9,7 @@ from bandc.engine.clock import Clock
 from bandc.modelling.builder import Model
 from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.clsp.plan import from_plan
-from bandc.problems.mlclsp import breeding, late_lots, priced_walk
+from bandc.problems.mlclsp import late_lots, priced_walk
 from bandc.problems.mlclsp.backward import backward_lots
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import external_demand, firm_demand, requirements
@@ -78,10 +78,10 @@ def _anneal(instance: MlclspInstance, context: Context, guide: Bools | None, eff
     clock = context.clock.share(_TIME_SHARE)
     if may_owe(instance).any():
         _without_lp(instance, context, clock, guide, min(effort, _FIRST_EFFORT))
-        _with_lp(instance, context, clock, guide, effort, breeding.search)
+        _with_lp(instance, context, clock, guide, effort)
         return
     _without_lp(instance, context, clock.share(_TIME_SHARE), guide, effort)
-    _with_lp(instance, context, clock, None, effort * _POLISH, priced_walk.polish)
+    _with_lp(instance, context, clock, None, effort * _POLISH)
 
 
 def _without_lp(
@@ -97,19 +97,14 @@ def _without_lp(
 
 
 def _with_lp(
-    instance: MlclspInstance,
-    context: Context,
-    clock: Clock,
-    guide: Bools | None,
-    effort: float,
-    search: priced_walk.Search,
+    instance: MlclspInstance, context: Context, clock: Clock, guide: Bools | None, effort: float
 ) -> None:
     """Start from the cheapest of the best plan's setups, the guide, and every setup."""
     lp, best = priced_walk.ScreenedLp(instance, context.clock), _best_setups(instance, context)
     starts = [best, np.ones_like(best), *([] if guide is None else [guide])]
     first = min((pattern_of(lp.members, setups) for setups in starts), key=lp.cost)
     work = effort * min(_PIVOTS_PER_CELL * first.size, _MOST_PIVOTS)
-    priced_walk.improve(lp, context, first, search, Effort(work, clock))
+    priced_walk.improve(lp, context, first, Effort(work, clock))
 
 
 def _best_setups(instance: MlclspInstance, context: Context) -> Bools:

@@ -1,9 +1,8 @@
 """Why an instance has no plan."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from bandc.modelling.causes import Feasible
 from bandc.problems.mlclsp.echelon import firm_requirements
 from bandc.problems.mlclsp.instance import MlclspInstance, lead_times
 from separators.arrays import Floats
@@ -16,9 +15,7 @@ def load(instance: MlclspInstance) -> tuple[Floats, Floats] | None:
     return instance.unit_time.T @ firm_requirements(instance).made, instance.capacity
 
 
-def cause(
-    instance: MlclspInstance, feasible: Callable[[MlclspInstance], bool | None]
-) -> tuple[str, str]:
+def cause(instance: MlclspInstance, feasible: Feasible) -> tuple[str, str]:
     """Name what rules out every plan, given that no single resource is overloaded."""
     early = np.arange(len(instance.periods)) < lead_times(instance)[:, None]
     due = firm_requirements(instance).due * early

@@ -8,6 +8,7 @@ import numpy as np
 from bandc import _limits
 from bandc.modelling.fields import FieldError, declare, declare_axis
 from bandc.modelling.instance import Instance
+from bandc.modelling.lots import check_backlog_rules
 from bandc.problems.mlclsp.bill import parents_first
 from separators.arrays import ABSENT, Bools, Floats, Ints
 
@@ -48,10 +49,7 @@ class MlclspInstance(Instance):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.final_backlog and self.backlog_cost is None:
-            raise FieldError(
-                "final_backlog", "needs a backlog_cost; without one there is no backlog"
-            )
+        check_backlog_rules(self.backlog_cost, self.final_backlog)
         self._check_explosion()
 
     @cached_property
@@ -95,6 +93,12 @@ def can_start(instance: MlclspInstance) -> Bools:
     """Item x period: whether a lot made then enters stock within the horizon."""
     periods = len(instance.periods)
     return np.arange(periods) + lead_times(instance)[:, None] < periods
+
+
+def on_arrival(instance: MlclspInstance, made: np.ndarray, nothing: float = 0.0) -> np.ndarray:
+    """From the period in which a lot is made to that in which it enters the stock."""
+    period = np.arange(made.shape[1]) - lead_times(instance)[:, None]
+    return np.where(period >= 0, np.take_along_axis(made, np.maximum(period, 0), axis=1), nothing)
 
 
 def family_of(instance: MlclspInstance) -> Ints:

@@ -1,16 +1,16 @@
 """The walk over setup patterns on an instance's model. It suits backlog, and it polishes."""
 
 import math
-from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from bandc.engine.clock import Clock
 from bandc.modelling.builder import Builder
 from bandc.modelling.problem import Context
+from bandc.problems.mlclsp import breeding
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.formulations import build_essentials, switches
-from bandc.problems.mlclsp.instance import MlclspInstance
+from bandc.problems.mlclsp.instance import MlclspInstance, may_owe
 from bandc.problems.mlclsp.patterns import pattern_of
 from bandc.problems.mlclsp.screen import Screen, can_screen
 from bandc.structure.effort import Effort
@@ -18,8 +18,6 @@ from bandc.structure.patterns.grid import find_grid
 from bandc.structure.patterns.pricing import PatternLp
 from bandc.structure.patterns.walk import PatternWalk
 from separators.arrays import Bools, Floats, values
-
-Search = Callable[[PatternWalk, Effort], Iterator[bool]]
 
 _WARM, _COLD = 0.25, 0.2
 """The first and last temperature of a polish, as shares of the cost per group and period."""
@@ -59,19 +57,18 @@ class ScreenedLp(PatternLp):
         return np.maximum(values(self.solution(), self._lot), 0.0)
 
 
-def polish(walk: PatternWalk, effort: Effort) -> Iterator[bool]:
-    """Anneal near a pattern that is good already."""
-    return walk.run(effort, _WARM, _COLD)
+def improve(lp: ScreenedLp, context: Context, first: Bools, effort: Effort) -> None:
+    """Search from a pattern that has a plan, and offer the best plan met. Effort is in pivots.
 
-
-def improve(lp: ScreenedLp, context: Context, first: Bools, search: Search, effort: Effort) -> None:
-    """Search from a pattern that has a plan, and offer the best plan met. Effort is in pivots."""
+    With backlog it breeds. Without, the pattern is good already, and a walk near it polishes it.
+    """
     walk = PatternWalk(lp, lp.grid.kin, lp.grid.rivals, first, 0.0, context.seed)
     if walk.best.cost == math.inf:
         return
-    lots = lp.lots()
+    lots, breeds = lp.lots(), may_owe(lp.instance).any()
+    search = breeding.search(walk, effort) if breeds else walk.run(effort, _WARM, _COLD)
     try:
-        for due in search(walk, effort):
+        for due in search:
             lots = lp.lots()
             if due and walk.best.cost < context.cutoff:
                 context.offer(to_plan(lp.instance, lots))

@@ -2,9 +2,14 @@
 
 from dataclasses import replace
 
-from bandc.problems.linked.instance import PlspInstance
-from bandc.problems.linked.problem import linked_problem
-from bandc.problems.plsp.sequences import SEQUENCES
+from bandc.problems import clspl
+from bandc.problems.linked.instance import PlspInstance, too_many_setups
+from bandc.problems.plsp.sequences import SEQUENCES, STANDARD
 
-_LINKED = linked_problem(PlspInstance, engine="tree")
-PROBLEM = replace(_LINKED, stages=[*_LINKED.stages, SEQUENCES])
+PROBLEM = replace(
+    clspl.PROBLEM,
+    instance=PlspInstance,
+    formulations={**clspl.PROBLEM.formulations, "standard": STANDARD},
+    stages=[*clspl.PROBLEM.stages, SEQUENCES],
+    cause=lambda instance, feasible: too_many_setups(instance),
+)

@@ -16,6 +16,7 @@ from bandc.modelling.builder import Builder
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation, Stage
 from bandc.modelling.stock import unavoidable_holding_cost
+from bandc.problems import clspl
 from bandc.problems.linked import formulation
 from bandc.problems.linked.instance import (
     NOTHING,
@@ -24,11 +25,12 @@ from bandc.problems.linked.instance import (
     first_state,
     parts,
 )
-from bandc.problems.linked.problem import STANDARD
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from bandc.problems.plsp.machine import machine_of
 from separators import tolerances
 from separators.arrays import Bools, Floats, Ints
+
+STANDARD = replace(clspl.STANDARD, defaults=("ls", "wagner-whitin", "gomory", "mir"))
 
 _MOST_ITEMS, _FEWEST_PERIODS, _MOST_PERIODS = 8, 20, 60
 _TIME_SHARE = 0.6
