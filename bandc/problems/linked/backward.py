@@ -5,15 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc.engine.clock import Clock
-from bandc.problems.linked.instance import (
-    NOTHING,
-    LinkedInstance,
-    at_period_ends,
-    bucket_capacity,
-    first_state,
-    parts,
-    single_setup,
-)
+from bandc.problems.linked.instance import NOTHING, LinkedInstance
 from bandc.problems.linked.schedule import Schedule
 from separators import tolerances
 from separators.arrays import Floats, Ints
@@ -51,12 +43,12 @@ class _Stage:
 
 def backward(instance: LinkedInstance, clock: Clock) -> Schedule | None:
     """Make open demand as late as possible, keeping the partial plans with the least open work."""
-    pace, capacity = instance.unit_time[:, None], bucket_capacity(instance)
-    demand = _padded(at_period_ends(instance, instance.net_demand * pace))
-    holding = _padded(at_period_ends(instance, instance.holding_cost / pace))
+    pace, capacity = instance.unit_time[:, None], instance.bucket_capacity
+    demand = _padded(instance.at_period_ends(instance.net_demand * pace))
+    holding = _padded(instance.at_period_ends(instance.holding_cost / pace))
     setup_cost, setup_time = _padded(instance.setup_cost), np.append(instance.setup_time, np.inf)
-    items, first = len(pace), first_state(instance) % len(demand)
-    turns = 1 if single_setup(instance) else items
+    items, first = len(pace), instance.first_state % len(demand)
+    turns = 1 if instance.single_setup else items
     width = int(np.clip(_MOST_WORK / (demand.size * turns), 2, _WIDTH))
     grain = tolerances.ROUNDING * demand.sum() or 1.0
     earlier_work = np.cumsum(demand.sum(axis=0)) - demand.sum(axis=0)
@@ -71,7 +63,7 @@ def backward(instance: LinkedInstance, clock: Clock) -> Schedule | None:
             clock.check()
             if (b, turn) == (0, turns - 1):
                 handicap = np.where(np.arange(rows) == first, 0.0, np.inf)
-            setups = (setup_time, setup_cost[:, b // parts(instance)])
+            setups = (setup_time, setup_cost[:, b // instance.parts])
             beam, stage = _turn(beam, b, setups, handicap, width, grain)
             stages.append(stage)
             if not len(beam.item):

@@ -10,7 +10,7 @@ import numpy as np
 from bandc.modelling.by_item.ascent import Priced, Relaxation, prove_by_prices
 from bandc.modelling.by_item.lots import Items, price_of_time
 from bandc.modelling.problem import FirstBound
-from bandc.problems.linked.instance import LinkedInstance, first_state, parts, single_setup
+from bandc.problems.linked.instance import LinkedInstance
 from separators.arrays import Floats
 
 _LARGE = 700
@@ -25,7 +25,7 @@ def relaxation(instance: LinkedInstance) -> Relaxation:
     items, periods = instance.demand.shape
     lots, pace, lost = Items(instance), instance.unit_time[:, None], instance.setup_time[:, None]
     closed = np.zeros((items, periods))
-    closed[np.arange(items) != first_state(instance), 0] = np.inf
+    closed[np.arange(items) != instance.first_state, 0] = np.inf
 
     def solve(prices: Floats, weight: float) -> Priced:
         """Take every setup and carried state that pays by itself, and those that the lots need."""
@@ -46,7 +46,7 @@ def relaxation(instance: LinkedInstance) -> Relaxation:
     setup_cost = np.median(instance.setup_cost, axis=1)
     of_time = price_of_time(instance, setup_cost, instance.unit_time, instance.setup_time)
     of_setup = setup_cost + of_time * instance.setup_time
-    usual, setups = np.median(of_setup), parts(instance) if single_setup(instance) else items
+    usual, setups = np.median(of_setup), instance.parts if instance.single_setup else items
     return Relaxation(
         solve=solve,
         limit=np.append(instance.capacity, np.repeat([1.0, setups, *[0.0] * items], periods)),
@@ -59,5 +59,5 @@ def relaxation(instance: LinkedInstance) -> Relaxation:
 
 FIRST_BOUND = FirstBound(
     lambda instance, context: prove_by_prices(relaxation(instance), context),
-    lambda instance: instance.demand.size * parts(instance) >= _LARGE,
+    lambda instance: instance.demand.size * instance.parts >= _LARGE,
 )

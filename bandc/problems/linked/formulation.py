@@ -15,14 +15,7 @@ from bandc.modelling.lots import any_lot
 from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context
 from bandc.modelling.stock import item_unit, remaining_demand, stock_balance
-from bandc.problems.linked.instance import (
-    NOTHING,
-    LinkedInstance,
-    bucket_capacity,
-    first_state,
-    parts,
-    single_setup,
-)
+from bandc.problems.linked.instance import NOTHING, LinkedInstance
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from separators import tolerances
 from separators.arrays import ABSENT, Floats, Ints
@@ -36,7 +29,7 @@ def build(instance: LinkedInstance, builder: Builder, context: Context) -> Float
     _add_columns(instance, builder)
     kept_or_changing = _carry_over(instance, builder)
     _count_setups(instance, builder)
-    if not (single_setup(instance) or builder.elastic) and len(lot) > 1:
+    if not (instance.single_setup or builder.elastic) and len(lot) > 1:
         builder.count_setups(builder.families["setup"], "all_so_far")
     shared, lengths = _shared_buckets(instance, builder, largest)
     lots = _lots_need_time(instance, builder, largest)
@@ -45,7 +38,7 @@ def build(instance: LinkedInstance, builder: Builder, context: Context) -> Float
         [(lots[:, t], instance.unit_time), (shared[t], 1), (row, lengths[t])]
         for t, row in enumerate(kept_or_changing)
     ]
-    carried = builder.families["state"][:, : -1 : parts(instance)]
+    carried = builder.families["state"][:, : -1 : instance.parts]
     builder.describe(setups=builder.families["entered"], carried=carried, capacities=capacities)
     return largest
 
@@ -54,21 +47,21 @@ def _bounds(instance: LinkedInstance, builder: Builder) -> tuple[Floats, Floats 
     """The largest lot and the most stock that the model allows."""
     fitting, remaining = instance.capacity / instance.unit_time[:, None], remaining_demand(instance)
     if builder.restricted:
-        setups = parts(instance) * float(instance.setup_cost.sum())
+        setups = instance.parts * float(instance.setup_cost.sum())
         return any_lot(builder, instance, fitting, np.zeros(fitting.shape), setups), np.inf
     return np.minimum(fitting, remaining), remaining - instance.net_demand
 
 
 def _add_columns(instance: LinkedInstance, builder: Builder) -> None:
     """What is decided by the period is branched on before its place within the period."""
-    count, (items, periods) = parts(instance), instance.demand.shape
+    count, (items, periods) = instance.parts, instance.demand.shape
     shape, borders = (items, periods * count), np.arange(periods * count + 1)
     period = borders[:-1] // count
-    start = (np.arange(items) == first_state(instance))[:, None]
+    start = (np.arange(items) == instance.first_state)[:, None]
     builder.columns(
         "state",
         (items, len(borders)),
-        lower=start & (borders == 0) & single_setup(instance),
+        lower=start & (borders == 0) & instance.single_setup,
         upper=start | (borders > 0),
         integer=True,
         priority=borders % count == 0,
@@ -78,7 +71,7 @@ def _add_columns(instance: LinkedInstance, builder: Builder) -> None:
         "setup",
         shape,
         cost=instance.setup_cost[:, period],
-        upper=instance.setup_time[:, None] <= bucket_capacity(instance) * (1 + tolerances.ROUNDING),
+        upper=instance.setup_time[:, None] <= instance.bucket_capacity * (1 + tolerances.ROUNDING),
         integer=True,
         priority=count == 1,
         period=period,
@@ -100,7 +93,7 @@ def _carry_over(instance: LinkedInstance, builder: Builder) -> list[int]:
     state, setup, kept, changing = (
         builder.families[name] for name in ("state", "setup", "kept", "changing")
     )
-    single, rows = single_setup(instance), []
+    single, rows = instance.single_setup, []
     for i, b in np.ndindex(setup.shape):
         builder.row([(kept[i, b], 1), (state[i, b], -1)], "<=", 0)
         leaving = [(state[i, b + 1], 1), (kept[i, b], -1)]
@@ -122,7 +115,7 @@ def _carry_over(instance: LinkedInstance, builder: Builder) -> list[int]:
 
 def _count_setups(instance: LinkedInstance, builder: Builder) -> None:
     """Branching on the setups so far splits the plans more evenly than branching on one setup."""
-    entered, count = builder.families["entered"], parts(instance)
+    entered, count = builder.families["entered"], instance.parts
     most = count * np.arange(1, entered.shape[1] + 1)
     so_far = builder.columns("so_far", entered.shape, upper=most, integer=True, priority=1)
     setup = builder.families["setup"].reshape(*entered.shape, count)
@@ -148,7 +141,7 @@ def _shared_buckets(
         ready = [(state[i, b], -carried[i, b]), (kept[i, b], carried[i, b])]
         builder.row([(shared[i, b], 1), *ready, (setup[i, b], -after_setup[i, b])], "<=", 0)
     usable = instance.unit_time @ carried + instance.setup_time.sum()
-    rows, lengths = [], np.minimum(bucket_capacity(instance), usable)
+    rows, lengths = [], np.minimum(instance.bucket_capacity, usable)
     for b, length in enumerate(lengths):
         used = [(shared[:, b], instance.unit_time), (setup[:, b], instance.setup_time)]
         rows.append(builder.row([*used, (changing[b], -length)], "<=", 0))
@@ -157,7 +150,7 @@ def _shared_buckets(
 
 def _lots_need_time(instance: LinkedInstance, builder: Builder, largest: Floats) -> Ints:
     """A period's lot is made in kept buckets and in shared ones. Return the rows that say so."""
-    families, count = builder.families, parts(instance)
+    families, count = builder.families, instance.parts
     lot, state, entered = families["lot"], families["state"], families["entered"]
     kept, shared = (families[name].reshape(*lot.shape, count) for name in ("kept", "shared"))
     whole, rows = _room(instance, largest).reshape(kept.shape), np.full(lot.shape, ABSENT)
@@ -172,8 +165,8 @@ def _lots_need_time(instance: LinkedInstance, builder: Builder, largest: Floats)
 
 def _room(instance: LinkedInstance, largest: Floats, lost: Floats | float = 0.0) -> Floats:
     """Item x bucket: how much of a ``largest`` lot fits if the time ``lost`` goes to a setup."""
-    time = bucket_capacity(instance) - np.reshape(lost, (-1, 1))
-    return np.clip(time / instance.unit_time[:, None], 0.0, np.repeat(largest, parts(instance), 1))
+    time = instance.bucket_capacity - np.reshape(lost, (-1, 1))
+    return np.clip(time / instance.unit_time[:, None], 0.0, np.repeat(largest, instance.parts, 1))
 
 
 def decode(model: Model[LinkedInstance], x: Floats) -> Plan:
@@ -197,8 +190,8 @@ def encode(model: Model[LinkedInstance], plan: Plan, x: Floats) -> None:
     instance, columns = model.instance, model.columns
     schedule = from_plan(instance, plan, lean=not model.builder.restricted)
     setups, shape = schedule.setups, (*instance.demand.shape, -1)
-    state = np.arange(len(setups))[:, None] == np.append(first_state(instance), schedule.last)
-    if not single_setup(instance):
+    state = np.arange(len(setups))[:, None] == np.append(instance.first_state, schedule.last)
+    if not instance.single_setup:
         state[:, :-1] &= ~setups
     assign(x, columns["state"], state)
     assign(x, columns["setup"], setups)

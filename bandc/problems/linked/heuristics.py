@@ -9,15 +9,7 @@ from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, MethodFailedError
 from bandc.problems.linked._kernels import Choice, Data, Solution, Work, try_moves
 from bandc.problems.linked.backward import backward
-from bandc.problems.linked.instance import (
-    LinkedInstance,
-    at_period_ends,
-    bucket_capacity,
-    first_state,
-    parts,
-    single_setup,
-    too_many_setups,
-)
+from bandc.problems.linked.instance import LinkedInstance, too_many_setups
 from bandc.problems.linked.linking import linked_lots
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from separators import tolerances
@@ -35,7 +27,7 @@ def start(instance: LinkedInstance, context: Context) -> None:
     """Offer first plans to an exact search."""
     if too_many_setups(instance):
         context.prove(np.inf)
-    elif _is_small(instance):
+    elif instance.demand.size <= _SMALL:
         _construct(instance, context)
     else:
         annealing(instance, context, effort=0.5)
@@ -52,21 +44,17 @@ def annealing(instance: LinkedInstance, context: Context, *, effort: Positive = 
 
 def from_relaxation(model: Model[LinkedInstance], x: Floats, context: Context) -> Plan | None:
     """Anneal briefly from the rounded setups of an LP point."""
-    if _is_small(model.instance):
+    if model.instance.demand.size <= _SMALL:
         return None
     setups, last = x[model.columns["setup"]] > 0.5, x[model.columns["state"]][:, 1:].argmax(axis=0)
     rounded = Schedule(setups, np.zeros(setups.shape), last)
     return _anneal(model.instance, context, rounded, _GUIDED_EFFORT, WARM)
 
 
-def _is_small(instance: LinkedInstance) -> bool:
-    return instance.demand.size <= _SMALL
-
-
 def _construct(instance: LinkedInstance, context: Context) -> Schedule:
     """Offer a first plan. Return the best schedule so far, which need not be feasible."""
     clock = context.clock
-    first = _taking_turns(instance) if single_setup(instance) else linked_lots(instance, clock)
+    first = _taking_turns(instance) if instance.single_setup else linked_lots(instance, clock)
     context.offer(to_plan(instance, first))
     if context.plan is None and (searched := backward(instance, clock)) is not None:
         context.offer(to_plan(instance, searched))
@@ -75,7 +63,7 @@ def _construct(instance: LinkedInstance, context: Context) -> Schedule:
 
 def _taking_turns(instance: LinkedInstance) -> Schedule:
     """The items take turns and nothing is made: a start for when no plan is known."""
-    shape = (len(instance.items), len(instance.periods) * parts(instance))
+    shape = (len(instance.items), len(instance.periods) * instance.parts)
     return Schedule(np.zeros(shape, bool), np.zeros(shape), np.arange(shape[1]) % shape[0])
 
 
@@ -122,16 +110,16 @@ class _Walk:
 
 def _data(instance: LinkedInstance) -> Data:
     pace = instance.unit_time[:, None]
-    demand = at_period_ends(instance, instance.net_demand * pace).T.copy()
-    holding = at_period_ends(instance, instance.holding_cost / pace)
+    demand = instance.at_period_ends(instance.net_demand * pace).T.copy()
+    holding = instance.at_period_ends(instance.holding_cost / pace)
     return Data(
         demand=demand,
         held=(np.cumsum(holding, axis=1) - holding).T.copy(),
-        setup_cost=np.repeat(instance.setup_cost, parts(instance), axis=1).T.copy(),
+        setup_cost=np.repeat(instance.setup_cost, instance.parts, axis=1).T.copy(),
         setup_time=instance.setup_time.copy(),
-        capacity=bucket_capacity(instance),
-        first=first_state(instance),
-        single=single_setup(instance),
-        reach=parts(instance) + 1,
+        capacity=instance.bucket_capacity,
+        first=instance.first_state,
+        single=instance.single_setup,
+        reach=instance.parts + 1,
         noise=tolerances.ROUNDING * demand.sum(),
     )

@@ -1,6 +1,7 @@
 """The data of lot sizing with setup carry-over."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,6 +24,30 @@ class LinkedInstance(Instance):
     setup_time: Floats = declare("item", "machine time of a setup", 0)
     initial_setup: str | None = declare("item-name", "the item that the machine starts on", None)
 
+    single_setup: ClassVar[bool] = False
+    """Whether a bucket holds at most one setup."""
+
+    @property
+    def parts(self) -> int:
+        """The number of buckets in a period."""
+        return 1
+
+    @property
+    def bucket_capacity(self) -> Floats:
+        """The length of every bucket."""
+        return np.repeat(self.capacity / self.parts, self.parts)
+
+    @property
+    def first_state(self) -> int:
+        """The position of the initial setup, or ``NOTHING``."""
+        return NOTHING if self.initial_setup is None else self.items.index(self.initial_setup)
+
+    def at_period_ends(self, by_period: Floats) -> Floats:
+        """Item x bucket: each period's value in its last bucket, and zero in the others."""
+        spread = np.zeros((len(by_period), by_period.shape[1] * self.parts))
+        spread[:, self.parts - 1 :: self.parts] = by_period
+        return spread
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ClsplInstance(LinkedInstance):
@@ -36,6 +61,7 @@ class PlspInstance(LinkedInstance):
     """Proportional lots (Haase 1994): at most one setup in a micro-period."""
 
     problem = "plsp"
+    single_setup = True
 
     micro_periods: int = declare("count", "equal parts of a period, each with one setup at most", 1)
 
@@ -49,34 +75,9 @@ class PlspInstance(LinkedInstance):
                 f"{_limits.CELLS} items times periods",
             )
 
-
-def single_setup(instance: LinkedInstance) -> bool:
-    """Whether a bucket holds at most one setup."""
-    return isinstance(instance, PlspInstance)
-
-
-def parts(instance: Instance) -> int:
-    """The number of buckets in a period."""
-    return instance.micro_periods if isinstance(instance, PlspInstance) else 1
-
-
-def bucket_capacity(instance: LinkedInstance) -> Floats:
-    """The length of every bucket."""
-    return np.repeat(instance.capacity / parts(instance), parts(instance))
-
-
-def at_period_ends(instance: Instance, by_period: Floats) -> Floats:
-    """Item x bucket: each period's value in its last bucket, and zero in the others."""
-    count = parts(instance)
-    spread = np.zeros((len(by_period), by_period.shape[1] * count))
-    spread[:, count - 1 :: count] = by_period
-    return spread
-
-
-def first_state(instance: LinkedInstance) -> int:
-    """The position of the initial setup, or ``NOTHING``."""
-    name = instance.initial_setup
-    return NOTHING if name is None else instance.items.index(name)
+    @property
+    def parts(self) -> int:
+        return self.micro_periods
 
 
 def load(instance: LinkedInstance) -> tuple[Floats, Floats]:
@@ -86,11 +87,11 @@ def load(instance: LinkedInstance) -> tuple[Floats, Floats]:
 
 def too_many_setups(instance: LinkedInstance) -> tuple[str, str] | None:
     """Name that cause if more items are due by some period than its buckets so far can set up."""
-    if not single_setup(instance):
+    if not instance.single_setup:
         return None
     due = np.cumsum(instance.net_demand, axis=1) > 0
-    needed = due[np.arange(len(due)) != first_state(instance)].sum(axis=0)
-    room = parts(instance) * np.arange(1, len(needed) + 1)
+    needed = due[np.arange(len(due)) != instance.first_state].sum(axis=0)
+    room = instance.parts * np.arange(1, len(needed) + 1)
     for t in np.flatnonzero(needed > room)[:1]:
         return "setups", (
             f"{needed[t]} items need a setup by the end of period {instance.periods[t]}, "

@@ -6,7 +6,7 @@ from bandc.engine.clock import Clock
 from bandc.problems.clsp.dynamic_program import uncapacitated
 from bandc.problems.clsp.instance import ClspInstance
 from bandc.problems.clsp.smoothing import smoothed
-from bandc.problems.linked.instance import NOTHING, LinkedInstance, first_state
+from bandc.problems.linked.instance import NOTHING, LinkedInstance
 from bandc.problems.linked.schedule import Schedule
 
 
@@ -15,7 +15,7 @@ def linked_lots(instance: LinkedInstance, clock: Clock) -> Schedule:
     shared = instance._fields().keys() & ClspInstance._fields().keys()
     classic = ClspInstance._from_fields({name: getattr(instance, name) for name in shared})
     lots = smoothed(classic, uncapacitated(classic, clock)[0], clock)
-    setups, last, state = lots > 0, np.full(lots.shape[1], NOTHING), first_state(instance)
+    setups, last, state = lots > 0, np.full(lots.shape[1], NOTHING), instance.first_state
     saving = np.roll(np.where(setups, instance.setup_cost, -1.0), -1, axis=1)
     for t in range(len(last)):
         if state != NOTHING:

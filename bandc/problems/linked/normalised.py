@@ -8,7 +8,7 @@ import numpy as np
 from bandc.errors import InputError
 from bandc.modelling.instance import Instance
 from bandc.modelling.plan import Plan
-from bandc.problems.linked.instance import at_period_ends, parts
+from bandc.problems.linked.instance import PlspInstance
 from bandc.problems.registry import check
 from separators.arrays import Floats
 
@@ -35,7 +35,7 @@ def throughput(instance: Instance) -> Floats:
         raise InputError("the normalised table needs one 'capacity' above zero for all periods")
     if not pace.all():
         raise InputError("the normalised table needs a 'unit_time' above zero for every item")
-    return capacity[0] / parts(instance) / pace
+    return capacity[0] / _parts(instance) / pace
 
 
 def normalised_table(instance: Instance, plan: Plan) -> NormalisedTable:
@@ -44,7 +44,8 @@ def normalised_table(instance: Instance, plan: Plan) -> NormalisedTable:
     for violation in verdict.violations[:1]:
         raise InputError(f"the plan is not valid for this instance: {violation.message}")
     startups, states, made = _by_bucket(instance, plan)
-    demand = at_period_ends(instance, instance.demand)
+    count, demand = _parts(instance), np.zeros(made.shape)
+    demand[:, count - 1 :: count] = instance.demand
     stock = np.cumsum(np.column_stack([instance.initial_stock, made - demand]), axis=1)
     blocks = {
         "start-up": startups,
@@ -53,7 +54,6 @@ def normalised_table(instance: Instance, plan: Plan) -> NormalisedTable:
         "demand": demand / unit,
         "inventory": np.round(stock / unit, 12) + 0.0,
     }
-    count = parts(instance)
     labels = [
         f"{period}.{part + 1}" if count > 1 else period
         for period in instance.periods
@@ -63,9 +63,13 @@ def normalised_table(instance: Instance, plan: Plan) -> NormalisedTable:
     return NormalisedTable(("block", "item", "start", *labels, "total"), tuple(rows))
 
 
+def _parts(instance: Instance) -> int:
+    return instance.parts if isinstance(instance, PlspInstance) else 1
+
+
 def _by_bucket(instance: Instance, plan: Plan) -> tuple[Any, Any, Floats]:
     """Start-ups, the state at the start and after every bucket, and production."""
-    count, position = parts(instance), {name: i for i, name in enumerate(instance.items)}
+    count, position = _parts(instance), {name: i for i, name in enumerate(instance.items)}
     shape = (len(position), len(instance.periods) * count)
     startups, made = np.zeros(shape, int), np.zeros(shape)
     latest: dict[int, int] = {}

@@ -14,15 +14,7 @@ from bandc.modelling.plan import Plan
 from bandc.modelling.problem import Context, Formulation
 from bandc.modelling.stock import item_unit, stock_balance, unavoidable_holding_cost
 from bandc.problems.clsp.printed import too_wide
-from bandc.problems.linked.instance import (
-    NOTHING,
-    LinkedInstance,
-    at_period_ends,
-    bucket_capacity,
-    first_state,
-    parts,
-    single_setup,
-)
+from bandc.problems.linked.instance import NOTHING, LinkedInstance
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from bandc.structure.p_max import PMax, per_item
 from separators import WagnerWhitin, tolerances
@@ -32,7 +24,7 @@ from separators.arrays import Floats, Ints
 def build(instance: LinkedInstance, builder: Builder, context: Context) -> None:
     """The stock balance and the capacity, which are the same in both models, and then the rest."""
     demand, cost = (
-        at_period_ends(instance, each) for each in (instance.net_demand, instance.holding_cost)
+        instance.at_period_ends(each) for each in (instance.net_demand, instance.holding_cost)
     )
     lot = builder.columns("lot", demand.shape, unit=item_unit(instance))
     stock_balance(builder, Instance(demand=demand, holding_cost=cost), lot)
@@ -40,14 +32,14 @@ def build(instance: LinkedInstance, builder: Builder, context: Context) -> None:
     setup = builder.columns(
         "setup",
         demand.shape,
-        cost=np.repeat(instance.setup_cost, parts(instance), axis=1),
+        cost=np.repeat(instance.setup_cost, instance.parts, axis=1),
         upper=1,
-        integer=builder.restricted or not single_setup(instance),
+        integer=builder.restricted or not instance.single_setup,
     )
-    for b, length in enumerate(bucket_capacity(instance)):
+    for b, length in enumerate(instance.bucket_capacity):
         used = [(lot[:, b], instance.unit_time), (setup[:, b], instance.setup_time)]
         builder.row(used, "<=", length)
-    (_proportional_lots if single_setup(instance) else _linked_lots)(instance, builder, setup)
+    (_proportional_lots if instance.single_setup else _linked_lots)(instance, builder, setup)
 
 
 def _time(instance: LinkedInstance, builder: Builder, i: int, b: int) -> list[Term]:
@@ -60,7 +52,7 @@ def _linked_lots(instance: LinkedInstance, builder: Builder, setup: Ints) -> Non
     """(1.3) and (1.5) to (1.9), with (1.8) moved by a period and (1.9) reversed."""
     items, periods = setup.shape
     ready = builder.columns("ready", setup.shape, upper=1, integer=True)
-    start = (np.arange(items) == first_state(instance))[:, None]
+    start = (np.arange(items) == instance.first_state)[:, None]
     state = builder.columns("state", setup.shape, upper=start | (np.arange(periods) > 0))
     alone = builder.columns("alone", (periods,), upper=1, integer=True)
     for t in range(periods):
@@ -81,7 +73,7 @@ def _proportional_lots(instance: LinkedInstance, builder: Builder, setup: Ints) 
     A machine that starts set up for nothing may stay so, which makes (2.5) an inequality.
     """
     items, buckets = setup.shape
-    start, later = (np.arange(items) == first_state(instance))[:, None], np.arange(buckets + 1) > 0
+    start, later = (np.arange(items) == instance.first_state)[:, None], np.arange(buckets + 1) > 0
     ready = builder.families["state"] = builder.columns(
         "ready",
         (items, buckets + 1),
@@ -90,7 +82,7 @@ def _proportional_lots(instance: LinkedInstance, builder: Builder, setup: Ints) 
         integer=True,
         period=np.maximum(np.arange(buckets + 1) - 1, 0),
     )
-    for b, length in enumerate(bucket_capacity(instance)):
+    for b, length in enumerate(instance.bucket_capacity):
         builder.row([(ready[:, b + 1], 1)], "==" if start.any() else "<=", 1)
         for i in range(items):
             before, after = ready[i, b], ready[i, b + 1]
@@ -118,8 +110,8 @@ def encode(model: Model[LinkedInstance], plan: Plan, x: Floats) -> None:
     instance, columns = model.instance, model.columns
     schedule = from_plan(instance, plan, lean=not model.builder.restricted)
     setups = schedule.setups
-    state = np.arange(len(setups))[:, None] == np.append(first_state(instance), schedule.last)
-    if not single_setup(instance):
+    state = np.arange(len(setups))[:, None] == np.append(instance.first_state, schedule.last)
+    if not instance.single_setup:
         state = state[:, :-1] & ~setups
         assign(x, columns["ready"], state | setups)
         assign(x, columns["alone"], ~setups.any(axis=0))
@@ -134,14 +126,14 @@ def _wagner_whitin(model: Model[LinkedInstance], *, p_max: PMax = None) -> Wagne
     It stands on columns that the paper leaves continuous, of which no description could be sure.
     """
     instance, columns = model.instance, model.columns
-    demand = at_period_ends(instance, instance.net_demand)
-    windows = [parts(instance) * each for each in per_item(p_max, instance.demand.shape)]
+    demand = instance.at_period_ends(instance.net_demand)
+    windows = [instance.parts * each for each in per_item(p_max, instance.demand.shape)]
     state = columns["state"][:, : demand.shape[1]]
     return WagnerWhitin(demand, columns["stock"], state, columns["setup"], p_max=windows)
 
 
 def _refusal(instance: LinkedInstance) -> str | None:
-    return too_wide(instance, bucket_capacity(instance), instance.unit_time)
+    return too_wide(instance, instance.bucket_capacity, instance.unit_time)
 
 
 _OWN = {"wagner-whitin": Family(_wagner_whitin)}

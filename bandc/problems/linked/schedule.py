@@ -5,13 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandc.modelling.plan import Plan, Step
-from bandc.problems.linked.instance import (
-    NOTHING,
-    LinkedInstance,
-    first_state,
-    parts,
-    single_setup,
-)
+from bandc.problems.linked.instance import NOTHING, LinkedInstance
 from separators.arrays import Bools, Floats, Ints
 
 
@@ -29,7 +23,7 @@ class Schedule:
 
 def to_plan(instance: LinkedInstance, schedule: Schedule) -> Plan:
     """Order each bucket: the carried item first, the item to carry on last."""
-    count, names = parts(instance), instance.items
+    count, names = instance.parts, instance.items
     periods: list[list[Step]] = [[] for _ in instance.periods]
     for bucket, last in enumerate(schedule.last):
         setups, lots = schedule.setups[:, bucket], schedule.lots[:, bucket]
@@ -45,16 +39,16 @@ def to_plan(instance: LinkedInstance, schedule: Schedule) -> Plan:
 
 def from_plan(instance: LinkedInstance, plan: Plan, *, lean: bool = True) -> Schedule:
     """Return the schedule of a valid plan; a ``lean`` one of ``plsp`` drops idle setups."""
-    count, position = parts(instance), {name: i for i, name in enumerate(instance.items)}
+    count, position = instance.parts, {name: i for i, name in enumerate(instance.items)}
     shape = (len(position), len(plan.periods) * count)
     setups, lots, last = np.zeros(shape, bool), np.zeros(shape), np.full(shape[1], NOTHING)
-    state, done = first_state(instance), 0
+    state, done = instance.first_state, 0
     for t, steps in enumerate(plan.periods):
         for step in steps:
             item, bucket = position[str(step.item)], t * count + (step.micro_period or 1) - 1
             if step.kind == "lot":
                 lots[item, bucket] += step.quantity
-            elif item != state or not (lean and single_setup(instance)):
+            elif item != state or not (lean and instance.single_setup):
                 last[done:bucket], setups[item, bucket] = state, True
                 state, done = item, bucket
     last[done:] = state

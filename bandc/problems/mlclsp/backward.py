@@ -4,12 +4,7 @@ import numpy as np
 
 from bandc.engine.clock import Clock
 from bandc.problems.mlclsp.echelon import Requirements
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    family_of,
-    lead_times,
-    top_down,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down
 from separators import tolerances
 from separators.arrays import ABSENT, Floats
 
@@ -21,7 +16,7 @@ def backward_lots(
 
     What is still missing in the first period is made there, so the plan may be overloaded.
     """
-    periods, leads = demand.shape[1], lead_times(instance)
+    periods, leads = demand.shape[1], instance.lead_periods
     lots, outstanding = np.zeros(demand.shape), np.zeros(len(demand))
     left = needed.made.sum(axis=1)
     noise, dependent = tolerances.ROUNDING * left, np.zeros(demand.shape)
@@ -45,7 +40,7 @@ class _Period:
     """The time that is left in one period."""
 
     def __init__(self, instance: MlclspInstance, t: int) -> None:
-        self._instance, self._family, self._ready = instance, family_of(instance), {ABSENT}
+        self._instance, self._family, self._ready = instance, instance.family_index, {ABSENT}
         self._left = instance.capacity[:, t] if t else np.full(len(instance.resources), np.inf)
 
     def book(self, item: int, wanted: float) -> float:

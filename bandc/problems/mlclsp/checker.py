@@ -6,14 +6,7 @@ from bandc.modelling.ledger import Activity, Check, Ledger
 from bandc.modelling.plan import Plan
 from bandc.problems.clsp import plan as single_level
 from bandc.problems.mlclsp.echelon import external_demand, requirements, smallest_need
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    can_start,
-    family_of,
-    may_owe,
-    on_arrival,
-    top_down,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, on_arrival, top_down
 from separators import tolerances
 from separators.arrays import ABSENT, Bools, Floats
 
@@ -23,7 +16,7 @@ def to_plan(instance: MlclspInstance, lots: Floats, setups: Bools | None = None)
 
     Components come first, except that the items of a family stay together.
     """
-    families, first = family_of(instance), dict[int, int]()
+    families, first = instance.family_index, dict[int, int]()
     place = {
         item: rank if families[item] == ABSENT else first.setdefault(families[item], rank)
         for rank, item in enumerate(top_down(instance)[::-1].tolist())
@@ -41,7 +34,7 @@ def check(instance: MlclspInstance, plan: Plan) -> Check:
     _check_loads(instance, ledger, np.transpose([walk.period(t) for t in walk.periods]))
     lots = ledger.production
     ledger.costs["production"] = (instance.unit_cost * lots).sum()
-    for t, i in np.argwhere(((lots > 0) & ~can_start(instance)).T):
+    for t, i in np.argwhere(((lots > 0) & ~instance.can_start).T):
         ledger.violate("lead time", "the lot would enter stock after the last period", i, t)
     taken = instance.bill_of_materials @ lots
     return ledger.close(
@@ -49,7 +42,7 @@ def check(instance: MlclspInstance, plan: Plan) -> Check:
         instance.backlog_cost,
         instance.final_backlog,
         change=on_arrival(instance, lots) - taken,
-        may_owe=may_owe(instance),
+        may_owe=instance.may_owe,
         allowance=_allowance(instance, taken),
     )
 
@@ -59,7 +52,7 @@ class _Walk:
 
     def __init__(self, instance: MlclspInstance, ledger: Ledger) -> None:
         self.periods = range(len(instance.periods))
-        self._instance, self._ledger, self._family = instance, ledger, family_of(instance)
+        self._instance, self._ledger, self._family = instance, ledger, instance.family_index
         self._unit_time, self._setup_time, self._family_time = (
             [[(lane, time) for lane, time in enumerate(row) if time] for row in times.tolist()]
             for times in (instance.unit_time, instance.setup_time, instance.family_setup_time)

@@ -7,13 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    is_end_item,
-    lead_times,
-    may_owe,
-    top_down,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -44,7 +38,7 @@ def requirements(instance: MlclspInstance, demand: Floats | None = None) -> Requ
     """Net the demand level by level, as material requirements planning does."""
     demand = external_demand(instance) if demand is None else demand
     due, made, leftover = (np.zeros(demand.shape) for _ in range(3))
-    leads = lead_times(instance)
+    leads = instance.lead_periods
     for item in top_down(instance):
         parents, stock = np.flatnonzero(instance.bill_of_materials[item]), instance.initial_stock
         gross = demand[item] + instance.bill_of_materials[item, parents] @ made[parents]
@@ -60,7 +54,7 @@ def requirements(instance: MlclspInstance, demand: Floats | None = None) -> Requ
 
 def firm_demand(instance: MlclspInstance) -> Floats:
     """The external demand if all that may be owed is owed for as long as it may."""
-    demand, owing = external_demand(instance), may_owe(instance)
+    demand, owing = external_demand(instance), instance.may_owe
     total = demand[owing].sum(axis=1)
     demand[owing] = 0.0
     if not instance.final_backlog:
@@ -75,12 +69,12 @@ def firm_requirements(instance: MlclspInstance) -> Requirements:
 
 def certain_stock(instance: MlclspInstance, needed: Requirements) -> Floats:
     """The initial stock that is left whatever the plan: that of end items, as nothing takes it."""
-    return needed.leftover * is_end_item(instance)[:, None]
+    return needed.leftover * instance.is_end_item[:, None]
 
 
 def smallest_need(instance: MlclspInstance, needed: Requirements) -> Floats:
     """Per item: the least that one period's demand for one item takes of it; infinite if none."""
-    both = np.hstack([needed.due, instance.demand * ~is_end_item(instance)[:, None]])
+    both = np.hstack([needed.due, instance.demand * ~instance.is_end_item[:, None]])
     smallest = np.where(both > 0, both, np.inf).min(axis=1)
     for item in top_down(instance):
         parents = np.flatnonzero(instance.bill_of_materials[item])

@@ -13,7 +13,7 @@ from bandc.problems.mlclsp.echelon import (
     external_demand,
     firm_requirements,
 )
-from bandc.problems.mlclsp.instance import MlclspInstance, lead_times, may_owe, top_down
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down
 from separators import tolerances
 from separators.arrays import Floats
 
@@ -26,7 +26,7 @@ def least_made(instance: MlclspInstance) -> Floats:
     needed = firm_requirements(instance)
     required = np.cumsum(needed.made, axis=1)
     least = required.copy()
-    if instance.overtime_cost is not None or may_owe(instance).any():
+    if instance.overtime_cost is not None or instance.may_owe.any():
         return least
     shares = _shares(instance, needed)
     for _ in range(_PASSES):
@@ -71,7 +71,7 @@ def _shares(instance: MlclspInstance, needed: Requirements) -> list[Floats]:
 def _exploded(instance: MlclspInstance, least: Floats) -> Floats:
     """Raise what is made of each component by each period to what its parents take."""
     demand, last = np.cumsum(external_demand(instance), axis=1), least.shape[1] - 1
-    leads = lead_times(instance)
+    leads = instance.lead_periods
     for item in top_down(instance):
         parents = np.flatnonzero(instance.bill_of_materials[item])
         gross = demand[item] + instance.bill_of_materials[item, parents] @ least[parents]

@@ -22,16 +22,7 @@ from bandc.problems.mlclsp.echelon import (
     requirements,
 )
 from bandc.problems.mlclsp.forced_stock import least_made
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    can_start,
-    family_of,
-    is_end_item,
-    lead_times,
-    may_owe,
-    on_arrival,
-    uses,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, on_arrival, uses
 from bandc.problems.mlclsp.lot_bounds import any_lot, fitting_lot, useful_lot
 from bandc.problems.mlclsp.trimming import trimmed
 from separators import tolerances
@@ -64,7 +55,7 @@ def build_essentials(instance: MlclspInstance, builder: Builder) -> None:
         largest.shape,
         cost=instance.unit_cost,
         upper=largest,
-        where=can_start(instance),
+        where=instance.can_start,
         unit=unit,
     )
     _setup_columns(instance, builder)
@@ -88,7 +79,7 @@ def costly_items(instance: MlclspInstance) -> Bools:
 def costly_families(instance: MlclspInstance) -> Bools:
     """Per family: whether it has items, and its setup takes money or time."""
     costly = (instance.family_setup_cost > 0) | instance.family_setup_time.any(axis=1)
-    return np.asarray(costly & np.isin(np.arange(len(costly)), family_of(instance)))
+    return np.asarray(costly & np.isin(np.arange(len(costly)), instance.family_index))
 
 
 def switches(instance: MlclspInstance, builder: Builder) -> Ints:
@@ -105,7 +96,7 @@ def switches(instance: MlclspInstance, builder: Builder) -> Ints:
 def _family_columns(instance: MlclspInstance, builder: Builder) -> Ints:
     """Item x period: the setup of the item's family."""
     none = np.full(len(instance.periods), ABSENT)
-    return np.vstack([builder.families["family_setup"], none])[family_of(instance)]
+    return np.vstack([builder.families["family_setup"], none])[instance.family_index]
 
 
 def _largest_lot(instance: MlclspInstance, builder: Builder, needed: Requirements) -> Floats:
@@ -120,7 +111,7 @@ def _largest_lot(instance: MlclspInstance, builder: Builder, needed: Requirement
 
 def _setup_columns(instance: MlclspInstance, builder: Builder) -> None:
     periods = len(instance.periods)
-    items = costly_items(instance)[:, None] & can_start(instance)
+    items = costly_items(instance)[:, None] & instance.can_start
     families = costly_families(instance)[:, None]
     for name, cost, where in (
         ("setup", instance.setup_cost, items),
@@ -134,7 +125,7 @@ def _stock_balance(
     instance: MlclspInstance, builder: Builder, needed: Requirements, unit: Floats
 ) -> Ints:
     """``stock`` leaves out the final stock and the unused initial stock of end items."""
-    ends, lot = is_end_item(instance), builder.families["lot"]
+    ends, lot = instance.is_end_item, builder.families["lot"]
     due = np.where(ends[:, None], needed.due, external_demand(instance))
     stock = builder.columns("stock", due.shape, cost=instance.holding_cost, unit=unit)
     constant = certain_stock(instance, needed)
@@ -144,7 +135,7 @@ def _stock_balance(
     if builder.elastic:
         unmet = builder.columns("unmet", due.shape, cost=1.0, upper=due, unit=unit)
     rows = np.empty(due.shape, np.int64)
-    for i, lead in enumerate(lead_times(instance)):
+    for i, lead in enumerate(instance.lead_periods):
         parents = np.flatnonzero(instance.bill_of_materials[i])
         quantities = instance.bill_of_materials[i, parents]
         for t in range(due.shape[1]):
@@ -167,7 +158,7 @@ def _backlog_columns(instance: MlclspInstance, builder: Builder, due: Floats, un
         due.shape,
         cost=instance.backlog_cost,
         upper=np.cumsum(due, axis=1),
-        where=may_owe(instance)[:, None] & allowed,
+        where=instance.may_owe[:, None] & allowed,
         unit=unit,
     )
 
@@ -212,7 +203,7 @@ def _setups_need_families(instance: MlclspInstance, builder: Builder) -> None:
     for i, t in np.argwhere((setup != ABSENT) & (family != ABSENT)):
         builder.row([(setup[i, t], 1), (family[i, t], -1)], "<=", 0)
     if builder.restricted:
-        families = family_of(instance)
+        families = instance.family_index
         for (f, t), column in np.ndenumerate(builder.families["family_setup"]):
             builder.row([(column, 1), (setup[families == f, t], -1)], "<=", 0)
 
@@ -220,7 +211,7 @@ def _setups_need_families(instance: MlclspInstance, builder: Builder) -> None:
 def _family_lots_fit(instance: MlclspInstance, builder: Builder) -> None:
     """Together, a family's items use at most what its setup leaves, and nothing without it."""
     lot, setup, family = (builder.families[name] for name in ("lot", "setup", "family_setup"))
-    families = family_of(instance)
+    families = instance.family_index
     for f in np.flatnonzero(costly_families(instance)):
         items = np.flatnonzero(families == f)
         for r in np.flatnonzero(np.count_nonzero(instance.unit_time[items], axis=0) > 1):
@@ -259,7 +250,7 @@ def decode(model: Model[MlclspInstance], x: Floats) -> Plan:
 def encode(model: Model[MlclspInstance], plan: Plan, x: Floats) -> None:
     """Write a plan's setups and lots, and the setups of the families that they imply."""
     setups, lots = from_plan(model.instance, plan)
-    members = family_of(model.instance) == np.arange(len(model.instance.families))[:, None]
+    members = model.instance.family_index == np.arange(len(model.instance.families))[:, None]
     assign(x, model.columns["setup"], setups)
     assign(x, model.columns["family_setup"], members @ setups)
     assign(x, model.columns["lot"], lots)

@@ -14,7 +14,7 @@ from bandc.problems.mlclsp.backward import backward_lots
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import external_demand, firm_demand, requirements
 from bandc.problems.mlclsp.formulations import switches
-from bandc.problems.mlclsp.instance import MlclspInstance, may_owe
+from bandc.problems.mlclsp.instance import MlclspInstance
 from bandc.problems.mlclsp.patterns import groups, pattern_of
 from bandc.structure.effort import Effort
 from bandc.structure.patterns.annealing import FEW_CELLS
@@ -76,7 +76,7 @@ def from_relaxation(model: Model[MlclspInstance], x: Floats, context: Context) -
 def _anneal(instance: MlclspInstance, context: Context, guide: Bools | None, effort: float) -> None:
     """``guide`` has setups to start from, item x period."""
     clock = context.clock.share(_TIME_SHARE)
-    if may_owe(instance).any():
+    if instance.may_owe.any():
         _without_lp(instance, context, clock, guide, min(effort, _FIRST_EFFORT))
         _with_lp(instance, context, clock, guide, effort)
         return

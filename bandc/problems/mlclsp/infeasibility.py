@@ -4,7 +4,7 @@ import numpy as np
 
 from bandc.modelling.causes import Feasible
 from bandc.problems.mlclsp.echelon import firm_requirements
-from bandc.problems.mlclsp.instance import MlclspInstance, lead_times
+from bandc.problems.mlclsp.instance import MlclspInstance
 from separators.arrays import Floats
 
 
@@ -17,7 +17,7 @@ def load(instance: MlclspInstance) -> tuple[Floats, Floats] | None:
 
 def cause(instance: MlclspInstance, feasible: Feasible) -> tuple[str, str]:
     """Name what rules out every plan, given that no single resource is overloaded."""
-    early = np.arange(len(instance.periods)) < lead_times(instance)[:, None]
+    early = np.arange(len(instance.periods)) < instance.lead_periods[:, None]
     due = firm_requirements(instance).due * early
     for t, item in np.argwhere(due.T)[:1]:
         return "lead time", (

@@ -52,6 +52,38 @@ class MlclspInstance(Instance):
         check_backlog_rules(self.backlog_cost, self.final_backlog)
         self._check_explosion()
 
+    @property
+    def is_end_item(self) -> Bools:
+        """Per item: whether it is nobody's component."""
+        return np.asarray(~self.bill_of_materials.any(axis=1))
+
+    @property
+    def may_owe(self) -> Bools:
+        """Per item: whether its demand may be met late."""
+        return self.is_end_item & (self.backlog_cost is not None)
+
+    @property
+    def lead_periods(self) -> Ints:
+        """Per item: its lead time, but no longer than the horizon."""
+        return np.minimum(self.lead_time, len(self.periods)).astype(np.int64)
+
+    @property
+    def can_start(self) -> Bools:
+        """Item x period: whether a lot made then enters stock within the horizon."""
+        return np.arange(len(self.periods)) + self.lead_periods[:, None] < len(self.periods)
+
+    @property
+    def family_index(self) -> Ints:
+        """Per item: the position of its family, or -1."""
+        position: dict[str | None, int] = {name: f for f, name in enumerate(self.families)}
+        return np.array([position.get(name, ABSENT) for name in self.family], dtype=np.int64)
+
+    @property
+    def whole_setup_time(self) -> Floats:
+        """Item x resource: the time of the item's setup and of its family's."""
+        padded = np.vstack([self.family_setup_time, np.zeros(len(self.resources))])
+        return np.asarray(self.setup_time + padded[self.family_index])
+
     @cached_property
     def _order(self) -> Ints:
         return parents_first(self.bill_of_materials, self.items)
@@ -74,48 +106,15 @@ def top_down(instance: MlclspInstance) -> Ints:
     return instance._order
 
 
-def is_end_item(instance: MlclspInstance) -> Bools:
-    """Per item: whether it is nobody's component."""
-    return np.asarray(~instance.bill_of_materials.any(axis=1))
-
-
-def may_owe(instance: MlclspInstance) -> Bools:
-    """Per item: whether its demand may be met late."""
-    return is_end_item(instance) & (instance.backlog_cost is not None)
-
-
-def lead_times(instance: MlclspInstance) -> Ints:
-    """Per item, in periods; none is longer than the horizon."""
-    return np.minimum(instance.lead_time, len(instance.periods)).astype(np.int64)
-
-
-def can_start(instance: MlclspInstance) -> Bools:
-    """Item x period: whether a lot made then enters stock within the horizon."""
-    periods = len(instance.periods)
-    return np.arange(periods) + lead_times(instance)[:, None] < periods
-
-
 def on_arrival(instance: MlclspInstance, made: np.ndarray, nothing: float = 0.0) -> np.ndarray:
     """From the period in which a lot is made to that in which it enters the stock."""
-    period = np.arange(made.shape[1]) - lead_times(instance)[:, None]
+    period = np.arange(made.shape[1]) - instance.lead_periods[:, None]
     return np.where(period >= 0, np.take_along_axis(made, np.maximum(period, 0), axis=1), nothing)
-
-
-def family_of(instance: MlclspInstance) -> Ints:
-    """Per item: the position of its family, or -1."""
-    position: dict[str | None, int] = {name: f for f, name in enumerate(instance.families)}
-    return np.array([position.get(name, ABSENT) for name in instance.family], dtype=np.int64)
-
-
-def whole_setup_time(instance: MlclspInstance) -> Floats:
-    """Item x resource: the time of the item's setup and of its family's."""
-    padded = np.vstack([instance.family_setup_time, np.zeros(len(instance.resources))])
-    return np.asarray(instance.setup_time + padded[family_of(instance)])
 
 
 def uses(instance: MlclspInstance) -> Bools:
     """Item x resource: whether a lot or its setups take time there."""
-    return np.asarray(instance.unit_time + whole_setup_time(instance) > 0)
+    return np.asarray(instance.unit_time + instance.whole_setup_time > 0)
 
 
 def warnings(instance: MlclspInstance) -> list[str]:

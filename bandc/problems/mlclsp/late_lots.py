@@ -9,13 +9,7 @@ from bandc.modelling.problem import Context
 from bandc.problems.mlclsp._kernels import Data, Relations, State, links_of, try_moves
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.echelon import external_demand, requirements
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    family_of,
-    lead_times,
-    top_down,
-    uses,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down, uses
 from bandc.problems.mlclsp.patterns import between, groups, rivalry
 from separators.arrays import Bools, Floats, Ints
 
@@ -81,7 +75,7 @@ def _state(pattern: Bools, items: int) -> State:
 
 
 def _data(instance: MlclspInstance, order: Ints, members: Bools) -> Data:
-    periods, leads = len(instance.periods), lead_times(instance)
+    periods, leads = len(instance.periods), instance.lead_periods
     arrival = np.minimum(np.arange(periods) + leads[:, None], periods)
     demand, holding = (
         _to_the_end(each) for each in (external_demand(instance), instance.holding_cost)
@@ -108,7 +102,7 @@ def _data(instance: MlclspInstance, order: Ints, members: Bools) -> Data:
         holding_cost=by_period(instance.holding_cost),
         setup_cost=by_period(instance.setup_cost),
         group=np.vstack([members, np.ones(len(order), bool)]).argmax(axis=0)[order],
-        family=family_of(instance)[order] % (len(instance.families) + 1),
+        family=instance.family_index[order] % (len(instance.families) + 1),
         family_cost=np.append(instance.family_setup_cost, 0.0),
         family_time=np.vstack([instance.family_setup_time, np.zeros(len(users))])[:, used].copy(),
         setup_time=instance.setup_time[np.ix_(order, used)].copy(),
@@ -123,7 +117,7 @@ def _data(instance: MlclspInstance, order: Ints, members: Bools) -> Data:
 def _relations(instance: MlclspInstance, members: Bools) -> Relations:
     others = ~np.eye(len(members), dtype=bool)
     goes_into = between(members, instance.bill_of_materials > 0) & others
-    lead = np.broadcast_to((members * lead_times(instance)).max(axis=1)[:, None], others.shape)
+    lead = np.broadcast_to((members * instance.lead_periods).max(axis=1)[:, None], others.shape)
     return Relations(
         below=links_of(goes_into.T, -lead.T),
         above=links_of(goes_into, lead),

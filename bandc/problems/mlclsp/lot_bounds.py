@@ -8,14 +8,7 @@ import numpy as np
 
 from bandc.problems.mlclsp.bill import explosion
 from bandc.problems.mlclsp.echelon import Requirements, firm_requirements
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    can_start,
-    lead_times,
-    may_owe,
-    top_down,
-    whole_setup_time,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down
 from separators import tolerances
 from separators.arrays import Bools, Floats
 
@@ -25,9 +18,9 @@ _GENEROUS = 1000
 
 def fitting_lot(instance: MlclspInstance) -> Floats:
     """Item x period: no lot of a valid plan is larger. Infinite where the capacity is no limit."""
-    largest = np.where(can_start(instance), np.inf, 0.0)
+    largest = np.where(instance.can_start, np.inf, 0.0)
     if instance.overtime_cost is None:
-        setup_times = whole_setup_time(instance).T
+        setup_times = instance.whole_setup_time.T
         for capacity, setup, pace in zip(
             instance.capacity, setup_times, instance.unit_time.T, strict=True
         ):
@@ -40,7 +33,7 @@ def fitting_lot(instance: MlclspInstance) -> Floats:
 
 def useful_lot(instance: MlclspInstance, needed: Requirements) -> Floats:
     """Item x period: no lot is larger in the optimal plan that makes the least in all."""
-    firm = firm_requirements(instance).made if may_owe(instance).any() else needed.made
+    firm = firm_requirements(instance).made if instance.may_owe.any() else needed.made
     largest = np.cumsum(firm[:, ::-1], axis=1)[:, ::-1]
     total = needed.made.sum(axis=1, keepdims=True)
     deferred = total - firm.sum(axis=1, keepdims=True)
@@ -99,7 +92,7 @@ def _absorbs(instance: MlclspInstance) -> Bools:
     """Per item: whether making a unit and keeping it ever costs less than keeping its parts."""
     periods = len(instance.periods)
     to_the_end = np.cumsum(instance.holding_cost[:, ::-1], axis=1)[:, ::-1]
-    arrival = np.minimum(np.arange(periods) + lead_times(instance)[:, None], periods - 1)
+    arrival = np.minimum(np.arange(periods) + instance.lead_periods[:, None], periods - 1)
     made = instance.unit_cost + np.take_along_axis(to_the_end, arrival, axis=1)
     parts = instance.bill_of_materials.T @ to_the_end
-    return np.asarray(((made < parts) & can_start(instance)).any(axis=1))
+    return np.asarray(((made < parts) & instance.can_start).any(axis=1))

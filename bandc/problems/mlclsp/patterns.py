@@ -7,14 +7,14 @@ family that have none. A *pattern* says, group x period, which are set up.
 import numpy as np
 
 from bandc.problems.mlclsp.formulations import costly_families, costly_items
-from bandc.problems.mlclsp.instance import MlclspInstance, family_of, uses
+from bandc.problems.mlclsp.instance import MlclspInstance, uses
 from separators.arrays import Bools
 
 
 def groups(instance: MlclspInstance) -> Bools:
     """Group x item: whether the item belongs to it. An item that needs no setup is in none."""
     own = costly_items(instance)
-    shared = family_of(instance) == np.flatnonzero(costly_families(instance))[:, None]
+    shared = instance.family_index == np.flatnonzero(costly_families(instance))[:, None]
     members = np.vstack([np.eye(len(own), dtype=bool)[own], shared & ~own])
     return members[members.any(axis=1)]
 

@@ -10,7 +10,7 @@ from bandc.modelling.problem import Context
 from bandc.problems.mlclsp import breeding
 from bandc.problems.mlclsp.checker import to_plan
 from bandc.problems.mlclsp.formulations import build_essentials, switches
-from bandc.problems.mlclsp.instance import MlclspInstance, may_owe
+from bandc.problems.mlclsp.instance import MlclspInstance
 from bandc.problems.mlclsp.patterns import pattern_of
 from bandc.problems.mlclsp.screen import Screen, can_screen
 from bandc.structure.effort import Effort
@@ -65,7 +65,7 @@ def improve(lp: ScreenedLp, context: Context, first: Bools, effort: Effort) -> N
     walk = PatternWalk(lp, lp.grid.kin, lp.grid.rivals, first, 0.0, context.seed)
     if walk.best.cost == math.inf:
         return
-    lots, breeds = lp.lots(), may_owe(lp.instance).any()
+    lots, breeds = lp.lots(), lp.instance.may_owe.any()
     search = breeding.search(walk, effort) if breeds else walk.run(effort, _WARM, _COLD)
     try:
         for due in search:

@@ -11,14 +11,7 @@ from bandc.problems.mlclsp._kernels import links_of
 from bandc.problems.mlclsp._screen_kernels import Plant, ascend
 from bandc.problems.mlclsp.echelon import certain_stock, external_demand, requirements
 from bandc.problems.mlclsp.formulations import costly_items
-from bandc.problems.mlclsp.instance import (
-    MlclspInstance,
-    family_of,
-    is_end_item,
-    lead_times,
-    may_owe,
-    top_down,
-)
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down
 from separators.arrays import ABSENT, Bools, Floats
 
 _STEPS = 50
@@ -31,7 +24,7 @@ _CALL_WORK = 1.0
 
 def can_screen(instance: MlclspInstance) -> bool:
     """A component's initial stock is a limited supply, for which the paths have no price."""
-    return not instance.initial_stock[~is_end_item(instance)].any()
+    return not instance.initial_stock[~instance.is_end_item].any()
 
 
 class Screen:
@@ -52,17 +45,17 @@ class Screen:
 
 
 def _plant(instance: MlclspInstance, members: Bools) -> Plant:
-    order, periods, leads = top_down(instance), len(instance.periods), lead_times(instance)
+    order, periods, leads = top_down(instance), len(instance.periods), instance.lead_periods
     needed, own = requirements(instance), np.flatnonzero(costly_items(instance))
-    due = np.where(is_end_item(instance)[:, None], needed.due, external_demand(instance))
+    due = np.where(instance.is_end_item[:, None], needed.due, external_demand(instance))
     kept = certain_stock(instance, needed)
     kept[:, -1] += instance.final_stock
     backlog_cost = np.full(due.shape, np.inf)
     if instance.backlog_cost is not None:
-        owes = np.s_[may_owe(instance), : periods - (not instance.final_backlog)]
+        owes = np.s_[instance.may_owe, : periods - (not instance.final_backlog)]
         backlog_cost[owes] = instance.backlog_cost[owes]
     families = len(instance.families)
-    in_family = family_of(instance) == np.arange(families)[:, None]
+    in_family = instance.family_index == np.arange(families)[:, None]
     openers = np.vstack([members.T[own], in_family @ members.T])
     bill, unit_time = instance.bill_of_materials[np.ix_(order, order)].T, instance.unit_time[order]
     overtime_cost = np.inf if instance.overtime_cost is None else instance.overtime_cost[:, None]

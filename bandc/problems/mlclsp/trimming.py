@@ -7,14 +7,14 @@ dust, but a prohibitive holding cost would price it.
 import numpy as np
 
 from bandc.problems.mlclsp.echelon import external_demand
-from bandc.problems.mlclsp.instance import MlclspInstance, lead_times, top_down
+from bandc.problems.mlclsp.instance import MlclspInstance, top_down
 from separators import tolerances
 from separators.arrays import Floats
 
 
 def trimmed(instance: MlclspInstance, lots: Floats, unit: Floats) -> Floats:
     """Let each lot that all but runs out before the next run out exactly, parents first."""
-    lots, demand, leads = lots.copy(), external_demand(instance), lead_times(instance)
+    lots, demand, leads = lots.copy(), external_demand(instance), instance.lead_periods
     periods, dust = len(instance.periods), tolerances.PLAN_FEASIBILITY * unit[:, 0]
     for item in top_down(instance):
         change = -demand[item] - instance.bill_of_materials[item] @ lots

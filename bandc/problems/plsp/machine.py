@@ -4,14 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandc.problems.linked.instance import (
-    NOTHING,
-    PlspInstance,
-    at_period_ends,
-    bucket_capacity,
-    first_state,
-    parts,
-)
+from bandc.problems.linked.instance import NOTHING, PlspInstance
 from separators import tolerances
 from separators.arrays import Bools, Floats
 
@@ -41,15 +34,15 @@ class Machine(NamedTuple):
 
 
 def machine_of(instance: PlspInstance) -> Machine:
-    pace, first = instance.unit_time[:, None], first_state(instance)
+    pace, first = instance.unit_time[:, None], instance.first_state
     extra = ((0, int(first == NOTHING)), (0, 0))
-    due = np.cumsum(at_period_ends(instance, instance.net_demand * pace), axis=1)
-    dust, capacity = _DUST * float(due[:, -1].sum()), bucket_capacity(instance)
+    due = np.cumsum(instance.at_period_ends(instance.net_demand * pace), axis=1)
+    dust, capacity = _DUST * float(due[:, -1].sum()), instance.bucket_capacity
     states = len(due) + extra[0][1]
     return Machine(
         due=np.pad(due, (extra[0], (1, 0))),
-        holding=np.pad(at_period_ends(instance, instance.holding_cost / pace), extra),
-        setup_cost=np.pad(np.repeat(instance.setup_cost, parts(instance), axis=1), extra),
+        holding=np.pad(instance.at_period_ends(instance.holding_cost / pace), extra),
+        setup_cost=np.pad(np.repeat(instance.setup_cost, instance.parts, axis=1), extra),
         setup_time=np.pad(instance.setup_time, extra[0], constant_values=np.inf),
         capacity=capacity * (1 + tolerances.ROUNDING) + dust,
         allowed=np.ones((len(capacity), states, states), bool),

@@ -18,13 +18,7 @@ from bandc.modelling.problem import Context, Formulation, Stage
 from bandc.modelling.stock import unavoidable_holding_cost
 from bandc.problems import clspl
 from bandc.problems.linked import formulation
-from bandc.problems.linked.instance import (
-    NOTHING,
-    PlspInstance,
-    bucket_capacity,
-    first_state,
-    parts,
-)
+from bandc.problems.linked.instance import NOTHING, PlspInstance
 from bandc.problems.linked.schedule import Schedule, from_plan, to_plan
 from bandc.problems.plsp.machine import machine_of
 from separators import tolerances
@@ -47,7 +41,7 @@ _FEW_MOVES = 2
 def suits(instance: PlspInstance) -> bool:
     """More items or micro-periods make too many labels, and with fewer periods the tree wins."""
     items, periods = instance.demand.shape
-    few = items <= _MOST_ITEMS and parts(instance) == 1
+    few = items <= _MOST_ITEMS and instance.parts == 1
     return few and _FEWEST_PERIODS <= periods <= _MOST_PERIODS
 
 
@@ -76,7 +70,7 @@ def _turns(instance: PlspInstance, context: Context, clock: Clock) -> Iterator[B
         tables = estimates(machine, constant, context)
         if context.closed:
             return
-        exact = machine._replace(capacity=bucket_capacity(instance))
+        exact = machine._replace(capacity=instance.bucket_capacity)
         beam = sweep(exact, tables, Rules(threshold(), piece, False), clock, _WIDTH)
         if beam is not None and (path := best_path(beam, machine)) is not None:
             context.offer(_plan(instance, *path))
@@ -95,7 +89,7 @@ def _turns(instance: PlspInstance, context: Context, clock: Clock) -> Iterator[B
 def _with_plan(moves: Bools, instance: PlspInstance, plan: Plan | None) -> Bools:
     """Keep the best plan's moves, so that no bound on what is left passes its cost."""
     if plan is not None:
-        visited = np.append(first_state(instance), from_plan(instance, plan).last)
+        visited = np.append(instance.first_state, from_plan(instance, plan).last)
         moves[np.arange(len(moves)), visited[:-1], visited[1:]] = True
     return moves
 
