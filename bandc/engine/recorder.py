@@ -29,7 +29,7 @@ class NodeRecord(NamedTuple):
     value: float | None
     bound: float
     outcome: str
-    seconds: float
+    seconds: float = 0.0
 
 
 class Recorder:
@@ -54,21 +54,9 @@ class Recorder:
             if each.outcome == "open" and each.bound >= target:
                 self._nodes[each.number] = each._replace(outcome="pruned")
 
-    def node(
-        self,
-        number: int,
-        parent: int | None,
-        depth: int,
-        branch_column: int | None,
-        branch_up: bool | None,
-        branch_value: float | None,
-        bound: float,
-        outcome: str,
-    ) -> None:
+    def node(self, node: NodeRecord) -> None:
         """Record a solved node of the main tree, in place of what was known of it."""
-        branch = (branch_column, branch_up, branch_value)
-        seconds = self._clock.elapsed
-        self._nodes[number] = NodeRecord(number, parent, depth, *branch, bound, outcome, seconds)
+        self._nodes[node.number] = node._replace(seconds=self._clock.elapsed)
         self._judged = len(self.cuts)
 
     def tight(self, cuts: Ints, x: Floats) -> None:

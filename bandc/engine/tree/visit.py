@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from bandc.engine.lp.protocol import Outcome
+from bandc.engine.recorder import NodeRecord
 from bandc.engine.tree._kernels import differences
 from bandc.engine.tree.branching import branches
 from bandc.engine.tree.leaks import hidden_leak, leakiest, sides
@@ -221,8 +222,8 @@ class Visit:
         if solution.outcome is Outcome.OPTIMAL:
             trace.tight(solution.cuts, solution.x)
         column, up, value, _ = node.branch or (None, None, None, None)
-        bound, outcome = solved.bound, solved.outcome
-        trace.node(self._number, node.parent, node.depth, column, up, value, bound, outcome)
+        place = self._number, node.parent, node.depth
+        trace.node(NodeRecord(*place, column, up, value, solved.bound, solved.outcome))
 
 
 def _middle(lower: Floats, upper: Floats) -> Floats:

@@ -60,7 +60,7 @@ class Result:
     heuristics: dict[str, HeuristicStatistics] = field(default_factory=dict, repr=False)
     """The user's own, by name."""
     structure: dict[str, Any] = field(default_factory=dict, repr=False)
-    """What was found in a bare model."""
+    """What was found in a bare model, or in a registered problem's."""
     phases: tuple[Phase, ...] = field(default=(), repr=False)
     plan: Plan | None = field(default=None, repr=False)
     costs: dict[str, float] = field(default_factory=dict, repr=False)

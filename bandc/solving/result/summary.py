@@ -72,7 +72,7 @@ def figures(result: Result) -> list[tuple[str, str]]:
 
 
 def structure(found: Mapping[str, Any]) -> str:
-    """Return what was found in a bare model, in one line; nothing if nothing was."""
+    """Return what was found in a model, in one line; nothing if nothing was."""
     return ", ".join(f"{count} {kind.replace('_', ' ')}" for kind, count in found.items() if count)
 
 
