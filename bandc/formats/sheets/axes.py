@@ -40,7 +40,7 @@ class Axis:
         matched = self.match(cells)
         if None in matched:
             raise self.unknown(cells[matched.index(None)])
-        refuse_repeats(cells, matched)
+        _refuse_repeats(cells, matched)
         found = [k for k in matched if k is not None]
         if whole:
             self.refuse_missing(cells[0].table, found)
@@ -105,17 +105,16 @@ def likeliest(known: list[Axis], cells: list[Cell]) -> list[str]:
     return [kind for kind in scores if is_fit and scores[kind] == best]
 
 
-def refuse_repeats(cells: list[Cell], keys: Sequence[Hashable]) -> None:
-    """Refuse two cells with the same key, unless that is None."""
+def _refuse_repeats(cells: list[Cell], keys: Sequence[Hashable]) -> None:
     seen: dict[Hashable, Cell] = {}
     for cell, key in zip(cells, keys, strict=True):
-        if key is not None and seen.setdefault(key, cell) is not cell:
+        if seen.setdefault(key, cell) is not cell:
             raise cell.error(f"{cell.text[:80]!r} repeats the name in cell {seen[key].address}")
 
 
 def each_once(kind: str, cells: list[Cell]) -> Axis:
     """Return the axis of cells that each hold another name."""
-    refuse_repeats(cells, texts(cells))
+    _refuse_repeats(cells, texts(cells))
     return Axis(kind, texts(cells), cells)
 
 

@@ -1,6 +1,5 @@
 """The tables of a workbook or a folder, each with what its name or its caption says it is."""
 
-import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -25,7 +24,6 @@ class Source:
     """A block, with what its caption, its corner or its sheet's name calls it."""
 
     block: Block
-    sheet: str
     firm: bool
     """Whether it stands in a sheet that is named as a table of the instance."""
     title: Named = _UNTITLED
@@ -137,12 +135,12 @@ class Catalogue:
     def _source(self, block: Block, sheet: str, firm: bool) -> Source:
         """A block is titled by its corner, or else by the nearest caption that names a table."""
         header = [self._vocabulary.completed(head, sheet) for head in block.header]
-        block = dataclasses.replace(block, header=header)
+        block = block._replace(header=header)
         corner = [] if block.key.word in self._vocabulary.corners else [block.key]
         for cell in (*corner, *block.captions):
             if (named := self._vocabulary.table(cell.text)) and named.name != "settings":
-                return Source(block, sheet, firm, named, (cell,))
-        return Source(block, sheet, firm)
+                return Source(block, firm, named, (cell,))
+        return Source(block, firm)
 
     def _give_lone_value(self, rows: list[Row], named: Named) -> None:
         """A sheet without a header may hold one number, for the field that it is named for."""
@@ -157,8 +155,6 @@ def _entitle(sources: list[Source], sheet: Named) -> None:
     """Give a sheet's name to the likeliest of its tables, unless a caption already has it."""
     if all(source.title.name != sheet.name for source in sources):
         free = [source for source in sources if not source.title.name] or sources
-        wide = [
-            each for each in free if sheet.name == "demand" and parts.is_series(each.block.header)
-        ]
-        source = (wide or free)[0]
+        wide = [source for source in free if parts.is_series(source.block.header)]
+        source = wide[0] if wide and sheet.name == "demand" else free[0]
         source.title, source.naming = sheet, ()

@@ -19,7 +19,7 @@ def find_demand(catalogue: Catalogue, vocabulary: Vocabulary) -> Source:
     """Return the table that is titled as the demand, or else the only one that looks like it."""
     sources, own = catalogue.sources, catalogue.exact.get("demand")
     titled = [source for source in sources if source.title.name == "demand"]
-    if own and all(source.sheet != own for source in titled):
+    if own and all(each.block.key.table is not catalogue.tables.get(own) for each in titled):
         raise InputError(f"the table {own!r} holds no demand")
     untitled = [source for source in sources if not source.title.name]
     lists = [s for s in sources if s.title.name in ("", *vocabulary.lists.values())]
@@ -110,9 +110,10 @@ class Clues:
 
     def _note_list(self, block: Block, axis: str) -> None:
         """Note the names in an axis's own table, without its totals and notes."""
-        heads = self._vocabulary.axis_words(axis)
-        if not block.turned and block.key.word not in heads and (key := find(block.heads, heads)):
-            block = block.keyed_by(key)
+        key = find([block.key, *block.header], self._vocabulary.axis_words(axis))
+        if key and key != block.key and not block.turned:
+            rest = [head for head in block.heads if head != key]
+            block = block._replace(header=rest, names=block.below(key))
         with_data = {name for name in block.names if filled(block.beside(name))}
         names: list[Cell] = []
         for name in filled(block.names):

@@ -1,7 +1,5 @@
 """The demand table, which defines the items and the periods."""
 
-import dataclasses
-
 from bandc.formats.sheets import axes, calendar, layout, long_form, order, records, words
 from bandc.formats.sheets.account import Account
 from bandc.formats.sheets.axes import Axis
@@ -32,7 +30,7 @@ def read_demand(source: Source, clues: Clues, values: Values) -> None:
         raise block.key.table.error("field 'demand': the table holds no data")
     if not long:
         full = [row for row in block.names if block.turned or len(row.table.filled(row.row)) > 1]
-        layout.check_lengths(block.with_rows(full), block.header)
+        layout.check_lengths(block._replace(names=full), block.header)
     items = _items(block, clues, values.account)
     periods = Axis("period", _periods(block, clues.listed.get("period"), values.account))
     check_size(len(items.names), len(periods.names))
@@ -46,14 +44,14 @@ def read_demand(source: Source, clues: Clues, values: Values) -> None:
         down, across, cells = long_form.entries(block)
         keys = [rows.taken(down), columns.taken(across)]
         values.give(Named("demand", unit), block.key, keys, cells)
-        records.read_columns(source.block.with_rows(cells), keys, others, values, firm=True)
+        records.read_columns(source.block._replace(names=cells), keys, others, values, firm=True)
     else:
         records.give_matrix(Named("demand", unit), block, [rows], columns, values)
-    for named, label, axis in beside:
-        cells = block.below(label) if axis == "item" else block.beside(label)
-        values.account.use([label])
-        if filled(cells):
-            values.give(named, label, [rows if axis == "item" else columns], cells)
+    for side, key in ((block, rows), (block.turn(), columns)):
+        for label, named in beside[key.axis].items():
+            values.account.use([label])
+            if filled(side.below(label)):
+                values.give(named, label, [key], side.below(label))
 
 
 def _upright(block: Block, clues: Clues, values: Values) -> Block:
@@ -62,7 +60,7 @@ def _upright(block: Block, clues: Clues, values: Values) -> Block:
     is_period = len(shapes) == 1 and is_series(block.heads) and not block.key.blank
     if is_period and all(is_number(name) or name.void for name in block.names):  # no names at all
         names = [name._replace(instead=str(k + 1)) for k, name in enumerate(block.names)]
-        return dataclasses.replace(block, header=block.heads, names=names)
+        return block._replace(header=block.heads, names=names)
     return block.turn() if _periods_run_down(block, clues, values) else block
 
 
@@ -70,13 +68,10 @@ def _periods_run_down(block: Block, clues: Clues, values: Values) -> bool:
     """Weigh the setting, the other tables, the names themselves and the corner, in that order."""
     if choice := values.account.choices.get("demand_rows"):
         return choice == "periods"
-    for axis in ("item", "period"):
-        known = clues.listed.get(axis)
-        is_telling = known and not (
-            axis == "period" and calendar.counts_to(known.names, len(known.names))
-        )
-        if known and is_telling and known.covers(block.header) != known.covers(block.names):
-            return known.covers(block.header) == (axis == "item")
+    for known in filter(None, map(clues.listed.get, ("item", "period"))):
+        only_counts = known.kind == "period" and calendar.counts_to(known.names, len(known.names))
+        if not only_counts and known.covers(block.header) != known.covers(block.names):
+            return known.covers(block.header) == (known.kind == "item")
     sides = (block.header, block.names)
     header, names = (_timely(side, values.vocabulary) for side in sides)
     in_header, in_names = (_holds_items(side, clues, values.vocabulary) for side in sides)
@@ -116,10 +111,8 @@ def _may_count(labels: list[Cell]) -> bool:
 
 def _timely(labels: list[Cell], vocabulary: Vocabulary) -> Timely:
     """How much the labels look like periods, leaving out those that are something else."""
-    others = vocabulary.no_fields(filled(labels))
-    plain = [
-        each.text for each in others if not (is_summary(each) or each.word in words.DESCRIPTION)
-    ]
+    others = [each for each in vocabulary.no_fields(filled(labels)) if not is_summary(each)]
+    plain = [each.text for each in others if each.word not in words.DESCRIPTION]
     common, level = calendar.series(plain)
     members = [name for name in plain if calendar.shape(name) == common]
     is_run = calendar.are_akin(members) and 2 * len(members) > len(plain)
@@ -142,9 +135,8 @@ def _items(block: Block, clues: Clues, account: Account) -> Axis:
     if listed and block.scattered:
         return listed
     own = axes.each_once("item", block.names)
-    more = [
-        cell for cell in axes.first_of_each(clues.components).values() if own.find(cell) is None
-    ]
+    components = axes.first_of_each(clues.components).values()
+    more = [cell for cell in components if own.find(cell) is None]
     if listed:
         more = [cell for cell in more if listed.find(cell) is not None]
         listed.positions([*block.names, *more], whole=True)

@@ -1,20 +1,17 @@
 """Finding the header and the rows of a part, below titles and beside notes."""
 
-import dataclasses
 import itertools
 from collections.abc import Collection
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 from bandc.formats.sheets import calendar, words
 from bandc.formats.sheets.calendar import Timely
 from bandc.formats.sheets.numbers import has_number, is_count, is_number
 from bandc.formats.sheets.parts import TITLE_ROWS, is_entry, is_series
-from bandc.formats.sheets.table import Cell, Row, filled, find, texts
+from bandc.formats.sheets.table import Cell, Row, filled, find, repeats, texts
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """A header, and the rows below it, each named in the column of ``key``.
 
     A cell of ``header`` or ``names`` is blank where numbers have no name.
@@ -27,7 +24,7 @@ class Block:
     """The rows above the header."""
     turned: bool = False
     """Whether the header runs down, and the names across."""
-    scattered: dict[tuple[Cell, Cell], Cell] = dataclasses.field(default_factory=dict)
+    scattered: dict[tuple[Cell, Cell], Cell] | None = None
     """If the block was gathered from a long table: the cell of each name and header."""
 
     @property
@@ -40,15 +37,11 @@ class Block:
         """The header with the key, from left to right."""
         return sorted([self.key, *self.header], key=lambda cell: cell.column)
 
-    @cached_property
-    def _nothing(self) -> Cell:
-        return self.key._replace(instead="")
-
     def at(self, name: Cell, head: Cell) -> Cell:
         """Return the cell of a name under a header."""
         row, column = (head, name) if self.turned else (name, head)
         if self.scattered:
-            return self.scattered.get((row, column)) or self._nothing
+            return self.scattered.get((row, column)) or Cell(name.table, row.row, row.column, "")
         return Cell(name.table, row.row, column.column)
 
     def below(self, head: Cell) -> list[Cell]:
@@ -68,23 +61,12 @@ class Block:
         return bool(cells) and not has_number(cells)
 
     def turn(self) -> "Block":
-        return dataclasses.replace(
-            self, header=self.names, names=self.header, turned=not self.turned
-        )
-
-    def keyed_by(self, key: Cell) -> "Block":
-        """Return the block with its names taken from another column."""
-        header = [head for head in self.heads if head != key]
-        return dataclasses.replace(self, key=key, header=header, names=self.below(key))
-
-    def with_rows(self, names: list[Cell]) -> "Block":
-        return dataclasses.replace(self, names=names)
+        return self._replace(header=self.names, names=self.header, turned=not self.turned)
 
 
 def find_block(rows: list[Row], corners: Collection[str]) -> Block | None:
     """Return the block in the rows of a part, if they have a header or are a captioned list."""
-    at = _keyed_row(rows[:TITLE_ROWS], corners)
-    at = _unkeyed_row(rows[:TITLE_ROWS]) if at is None else at
+    at = _header_row(rows[:TITLE_ROWS], corners)
     if at is None:
         return _captioned_list(rows)
     upper: Row = rows[at - 1] if at and len(rows[at - 1]) > 1 else []
@@ -118,7 +100,7 @@ def _captioned_list(rows: list[Row]) -> Block | None:
 def check_lengths(block: Block, used: list[Cell]) -> None:
     """Refuse a CSV row that is cut short, or split at a decimal comma: its cells have shifted."""
     table = block.key.table
-    if not table.separator or not used:
+    if not table.separator:
         return
     names, heads = (used, block.names) if block.turned else (block.names, used)
     needed = max(cell.column for cell in (block.key, *heads)) + 1
@@ -133,9 +115,8 @@ def nameless(label: Cell, cells: list[Cell]) -> Exception:
     """Return the error for numbers in a row or a column without a name."""
     first = next((cell for cell in cells if is_number(cell)), label)
     cure = f"give it one, or name {label.address} in the setting 'ignore'"
-    if first.row == label.row:
-        return label.error(f"this row has no name; {cure}")
-    return first.error(f"the number {first.text} stands in a column without a header; {cure}")
+    line = "row without a name" if first.row == label.row else "column without a header"
+    return first.error(f"the number {first.text} stands in a {line}; {cure}")
 
 
 def _is_wide(cells: Row, rows: list[Row]) -> bool:
@@ -145,7 +126,8 @@ def _is_wide(cells: Row, rows: list[Row]) -> bool:
     return len(cells) > 1 and 2 * len(cells) > widest + 1
 
 
-def _keyed_row(rows: list[Row], corners: Collection[str]) -> int | None:
+def _header_row(rows: list[Row], corners: Collection[str]) -> int | None:
+    """A row with a corner, such as "Item", goes before one that only looks like a header."""
     keyed = [k for k, cells in enumerate(rows) if find(cells, corners) and not _is_comment(cells)]
     if keyed and all(len(cells) == 1 for cells in rows[keyed[0] :]):
         return keyed[0]
@@ -156,9 +138,9 @@ def _keyed_row(rows: list[Row], corners: Collection[str]) -> int | None:
         is_title = len(rows[k]) == 2 and any(len(rows[j]) > 2 for j in wide if j > k)
         if not is_title and (not has_number(rest) or is_series(rest)):
             return k
-    if wide and _unkeyed_row(rows[: wide[0] + 1]) not in range(wide[0]):
-        return wide[0]
-    return next((k for k in keyed if len(rows[k]) > 1 and _unkeyed_row(rows) is None), None)
+    if (unkeyed := _unkeyed_row(rows)) is not None:
+        return min([unkeyed, *wide])
+    return next((k for k in wide or keyed if len(rows[k]) > 1), None)
 
 
 def _unkeyed_row(rows: list[Row]) -> int | None:
@@ -222,11 +204,7 @@ def _heads(cells: Row, upper: Row, body: list[Row]) -> list[Cell]:
 
 def _key(heads: list[Cell], body: list[Row], corners: Collection[str]) -> Cell:
     """The column of names: one headed as such, or else the first that is no mere numbering."""
-    ranked = (words.FROM, words.ITEM, corners)
-    key = next(
-        (head for each in ranked if (head := find(heads, each)) and head.word in corners), None
-    )
-    key = key or heads[0]
+    key = find(heads, words.FROM) or find(heads, words.ITEM) or find(heads, corners) or heads[0]
     after = heads[heads.index(key) + 1 :][:1]
     if not after or (key.word in corners and after[0].word not in words.ITEM):
         return key
@@ -237,17 +215,12 @@ def _key(heads: list[Cell], body: list[Row], corners: Collection[str]) -> Cell:
     numbered = is_count(numbers) and (says_so or after[0].word not in words.NOTE)
     names = filled(following)
     is_names = bool(names) and ((after[0].blank and says_so) or not has_number(names))
-    return after[0] if numbers and numbered and is_names and not _repeats(names) else key
-
-
-def _repeats(cells: list[Cell]) -> bool:
-    names = [name for name in texts(cells) if name]
-    return len(set(names)) < len(names)
+    return after[0] if numbers and numbered and is_names and not repeats(names) else key
 
 
 def _told_apart(header: list[Cell], upper: Row) -> list[Cell]:
     """Put the year, or whatever heads a group of columns, before periods whose names repeat."""
-    if not _repeats(header) or len(upper) < 2 or not is_series(header):
+    if not repeats(header) or len(upper) < 2 or not is_series(header):
         return header
     told = []
     for head in header:

@@ -9,7 +9,7 @@ from bandc.formats.sheets.labels import has_summary_word
 from bandc.formats.sheets.layout import Block
 from bandc.formats.sheets.numbers import amount, has_number
 from bandc.formats.sheets.parts import is_series
-from bandc.formats.sheets.table import Cell, filled, find, texts
+from bandc.formats.sheets.table import Cell, find, repeats, texts
 from bandc.formats.sheets.values import Values
 from bandc.formats.sheets.vocabulary import Vocabulary
 from bandc.formats.sheets.words import folded
@@ -22,8 +22,7 @@ def find_long(block: Block, values: Values) -> tuple[Block, list[Cell]] | None:
     if len(block.header) > 1 and is_series(block.header):
         return None
     if len(heads) == 2:
-        outline = _outline(block, account)
-        return (outline, []) if outline else None
+        return (outline, []) if (outline := _outline(block, account)) else None
     value = _value_head(block, heads, vocabulary)
     keys = _name_heads(block, [head for head in heads if head != value], value, vocabulary)
     if keys is None:
@@ -71,24 +70,23 @@ def named_rows(block: Block, keys: list[Cell], account: Account) -> tuple[Block,
     found: list[list[Cell]] = []
     for row in block.names:
         names = [block.at(row, head).anchor for head in keys]
-        if (missing := len(keys) - len(filled(names))) > 0:
+        if missing := [j for j, name in enumerate(names) if name.blank]:
             line = [row, *block.beside(row)]
             if not has_number(block.at(row, head) for head in block.heads if head not in keys):
                 continue
             if total := next(filter(has_summary_word, line), None):
                 account.put_aside(total, line, "its name makes it a total")
                 continue
-            if len(keys) > 1 and found and missing == 1 and names[k].blank:
+            if len(keys) > 1 and found and missing == [k]:
                 names[k] = found[-1][k]
             elif _sums_up(block, row, rows, [each[k] for each in found]):
                 account.put_aside(names[k], line, "it sums up the rows above")
                 continue
             else:
-                head, name = next((h, n) for h, n in zip(keys, names, strict=True) if n.blank)
-                raise name.error(f"this row has no {head.quoted if len(keys) > 1 else 'name'}")
+                raise names[missing[0]].error("this row has numbers, but no name here")
         rows.append(row)
         found.append(names)
-    return block.with_rows(rows), [[names[j] for names in found] for j in range(len(keys))]
+    return block._replace(names=rows), [[names[j] for names in found] for j in range(len(keys))]
 
 
 def _sums_up(block: Block, row: Cell, rows: list[Cell], outer: list[Cell]) -> bool:
@@ -130,9 +128,8 @@ def _name_heads(
         if len(rest) + bool(item or period) != 3:
             return None
         first, second, _ = (head for head in heads if head in (item, period, *rest))
-        names = [name for name in texts(block.below(first)) if name]
         is_timed = _timely(block, second) >= Timely.NUMBERED and block.is_text(second)
-        if len(set(names)) == len(names) and not (is_timed and not period):
+        if not (repeats(block.below(first)) or (is_timed and not period)):
             return None
         rest = [head for head in (first, second) if head in rest]
     if item:
@@ -141,8 +138,8 @@ def _name_heads(
     if len(rest) + bool(period) != 2:
         return None
     if period:
-        repeats = len(set(texts(block.below(period)))) < len(block.names)
-        return (rest[0], period) if block.is_text(rest[0]) or repeats else None
+        recurs = len(set(texts(block.below(period)))) < len(block.names)
+        return (rest[0], period) if block.is_text(rest[0]) or recurs else None
     first, second = sorted(rest, key=lambda head: _timely(block, head))
     if _timely(block, first) == _timely(block, second):
         raise first.error("head the two columns of names with 'item' and 'period'")
@@ -160,8 +157,7 @@ def _outline(block: Block, account: Account) -> Block | None:
     is_period = [
         calendar.timely(name.text) == Timely.SURELY or name.text.isdecimal() for name in names
     ]
-    repeats = len(set(texts(names))) < len(names)
-    if len(set(is_period)) < 2 or not (repeats or block.key.word in words.PIVOT):
+    if len(set(is_period)) < 2 or not (repeats(names) or block.key.word in words.PIVOT):
         return None
     value, outer, inner = block.header[0], [], []
     for name, kind in zip(names, is_period, strict=True):
@@ -174,4 +170,4 @@ def _outline(block: Block, account: Account) -> Block | None:
             inner.append(name)
     account.use([block.key, value, *names])
     items, periods = (inner, outer) if is_period[0] else (outer, inner)
-    return _gathered(value, items, periods, block.with_rows(inner).below(value))
+    return _gathered(value, items, periods, block._replace(names=inner).below(value))

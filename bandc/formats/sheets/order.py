@@ -21,8 +21,10 @@ _FIRST_YEAR = 1000
 
 def of_header(names: list[str], cell: Cell, account: Account) -> list[str]:
     """Return the order of periods that are each written once, in a row or a column."""
-    backwards = _runs_backwards(names)
-    ordered = names[::-1] if backwards else calendar.chronological(names)
+    ordered = calendar.chronological(names)
+    stands = _follows_time(names, ordered)
+    if backwards := not stands and _follows_time(names[::-1], ordered):
+        ordered = names[::-1]
     if choice := account.choices.get("period_order"):
         if chosen := names if choice == AS_WRITTEN else ordered:
             return chosen
@@ -33,8 +35,7 @@ def of_header(names: list[str], cell: Cell, account: Account) -> list[str]:
         return _warned(names, "taken as written", cell, account) if is_shuffled else names
     if ordered == names:
         _warn_gap(names, cell, account)
-        return names
-    if not backwards and (_counts_down(names, ordered) or _ends_a_cycle(names, ordered)):
+    if stands:
         return names
     # Backwards, the names may be mere labels. Starting again without a gap, they may be shuffled.
     wraps = not backwards and _wraps(names, ordered)
@@ -85,28 +86,20 @@ def _merged(runs: list[list[str]]) -> list[str] | None:
     return None
 
 
-def _runs_backwards(names: list[str]) -> bool:
-    """Whether the names follow time from the last to the first, also past the end of a year."""
-    turned, ordered = names[::-1], calendar.chronological(names)
+def _follows_time(names: list[str], ordered: list[str] | None) -> bool:
+    """Whether the names rise, also past the end of a year or a week, or count down as D-4, D-3."""
     if ordered is None:
-        if len(days := calendar.weekdays(names)) > 2:
-            return {step % 7 for step in steps(days)} == {6}
-        times = calendar.in_years(names)
-        return len(times) > 1 and all(a > b for a, b in itertools.pairwise(times))
-    if ordered == names or _counts_down(names, ordered) or _ends_a_cycle(names, ordered):
-        return False
-    return turned == ordered or _ends_a_cycle(turned, ordered)
+        days, times = calendar.weekdays(names), calendar.in_years(names)
+        is_week = len(days) > 2 and {step % 7 for step in steps(days)} == {1}
+        return is_week or (len(times) > 1 and times == sorted(set(times)))
+    falling = _numbers(names) if names == ordered[::-1] and _MINUS.search(names[0]) else []
+    counts_down = bool(falling) and falling[0] < _FIRST_YEAR
+    return names == ordered or counts_down or _ends_a_cycle(names, ordered)
 
 
 def _numbers(names: list[str]) -> list[int]:
     """The numbers or months that the names stand for; none if they are dates."""
     return [] if calendar.dates(names[0]) else calendar.timelines(names)[0]
-
-
-def _counts_down(names: list[str], ordered: list[str]) -> bool:
-    """As in D-4, D-3, D-2."""
-    numbers = _numbers(names) if names == ordered[::-1] and _MINUS.search(names[0]) else []
-    return bool(numbers) and numbers[0] < _FIRST_YEAR
 
 
 def _wraps(names: list[str], ordered: list[str]) -> bool:

@@ -176,18 +176,16 @@ class _Splitter:
         named = self._vocabulary.setting(cells[0].text) if len(cells) > 1 else None
         if named is None or named.name == "demand" or has_number(cells[2:]):
             return False
-        if cells[0].word in self._corners or (len(cells) > 2 and is_series(cells[1:])):
+        may_head_periods = len(cells) > 2 or named.name == "name"
+        if cells[0].word in self._corners or (may_head_periods and is_series(cells[1:])):
             return False
         declared = self._vocabulary.fields.get(named.name)
         if declared and declared.axes and not declared.names:
             return bool(readings(cells[1], any_unit=True)) or is_number(cells[1])
-        if named.name == "name" and is_series(cells[1:]):
-            return False
         headers = find(cells[1:2], self._corners) or self._vocabulary.field(cells[1].text)
         return not headers or named.name in ("ignore", "keep", "demand_rows")
 
     def _heads_settings_across(self, cells: Row, following: Row) -> bool:
-        columns = {cell.column for cell in cells}
         return (
             len(cells) > 1
             and all(self._vocabulary.setting(cell.text) for cell in cells)
@@ -195,7 +193,7 @@ class _Splitter:
             and not find(cells[:1], {"ignore", "keep"})
             and not (cells[0].word == "name" and not find(cells, {"problem"}))
             and bool(following)
-            and all(cell.column in columns for cell in following)
+            and {cell.column for cell in following} <= {cell.column for cell in cells}
         )
 
     def _heads_table(self, cells: Row, following: Row) -> bool:

@@ -1,6 +1,5 @@
 """From named tables to an instance, with an account of every cell."""
 
-import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -88,7 +87,7 @@ def _read_table(source: Source, demand: Source, values: Values) -> None:
     before = len(values.given)
     axis = next((a for a, key in vocabulary.lists.items() if key == source.title.name), None)
     if axis and block.key.blank:  # the title says what the names are
-        block = dataclasses.replace(block, key=block.key._replace(instead=axis))
+        block = block._replace(key=block.key._replace(instead=axis))
     records.read_block(block, title, values, source.firm and (source.title.exact or not axis))
     account.use(source.naming)
     gained = list(values.given)[before:]

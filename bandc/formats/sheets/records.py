@@ -5,7 +5,6 @@ a field, or one more name of the field that the table is titled with. So one rea
 matrices and long tables.
 """
 
-import dataclasses
 from collections.abc import Collection
 
 from bandc.formats.sheets import axes, layout, settings, words
@@ -125,8 +124,6 @@ def _name_heads(block: Block, field: Field | None, values: Values) -> dict[Cell,
             raise head.error(f"say here what the names below are: {best[0]!r} or {best[-1]!r}")
         if best:
             found[head] = (best[0], "")
-    if not found and field and block.key.word in meanings:
-        found[block.key] = meanings[block.key.word]
     return found
 
 
@@ -138,12 +135,11 @@ def _known_rows(
     block, labels = named_rows(block, list(heads), account)
     if not block.names:
         return block, [Key(axis, [], role) for axis, role in heads.values()]
-    known = []
     for (kind, _), names in zip(heads.values(), labels, strict=True):
         if kind not in values.axes:
             plain = axes.first_of_each([name for name in names if not has_summary_word(name)])
             values.axes[kind] = Axis(kind, texts(plain.values()))
-        known.append(values.axes[kind])
+    known = values.known(kind for kind, _ in heads.values())
     matched = [axis.match(names) for axis, names in zip(known, labels, strict=True)]
     is_whole = [axis.covers(names) for axis, names in zip(known, labels, strict=True)]
     kept = []
@@ -160,11 +156,9 @@ def _known_rows(
             if firm or not is_whole[j]:
                 raise known[j].unknown(name)
             account.put_aside(name, line, f"the demand has no such {known[j].kind}")
-    if len(heads) == 1:
-        axes.refuse_repeats(labels[0], matched[0])
     columns = zip(heads.values(), matched, strict=True)
     keys = [Key(axis, [found[k] or 0 for k in kept], role) for (axis, role), found in columns]
-    return block.with_rows([block.names[k] for k in kept]), keys
+    return block._replace(names=[block.names[k] for k in kept]), keys
 
 
 def _read_titled(
@@ -211,13 +205,12 @@ def _read_wide(
     if len(set(members.values())) < len(axis.names):
         strangers = [head for head in heads if head not in members and not block.is_text(head)]
         axis.positions([*members, *strangers[:1]], whole=True)
-    axes.refuse_repeats(list(members), list(members.values()))
     field = values.vocabulary.fields[title.name]
     if is_sparse(field) and not keys[0].role:
         raise block.key.error(f"say here what the names below are: {' or '.join(field.roles)}")
     if len(keys) == 1 and not is_sparse(field):
         values.axes[keys[0].axis].refuse_missing(block.key.table, keys[0].positions)
-    block = dataclasses.replace(block, header=list(members))
+    block = block._replace(header=list(members))
     layout.check_lengths(block, block.header)
     values.account.use(members)
     give_matrix(title, block, keys, Key(axis.kind, list(members.values())), values)

@@ -156,6 +156,11 @@ def texts(cells: Iterable[Cell]) -> list[str]:
     return [cell.text for cell in cells]
 
 
+def repeats(cells: Iterable[Cell]) -> bool:
+    names = texts(filled(cells))
+    return len(set(names)) < len(names)
+
+
 def check_cells(count: int) -> None:
     """Refuse tables with more cells than the limit."""
     if count > _limits.TABLE_CELLS:

@@ -14,10 +14,7 @@ from separators.arrays import Floats, Ints
 _EXACT = 1e-9
 _ROUNDED = 0.01
 """A total that was rounded for display, or typed, is off by at most this share."""
-_SUMMING = re.compile(
-    r"=\s*(?:SUM|SUBTOTAL|AVERAGE)\((?:[0-9]+[,;])?"
-    r"\$?([A-Z]+)\$?([0-9]+):\$?([A-Z]+)\$?([0-9]+)\)"
-)
+_SUMMING = re.compile(r"=\s*(?:SUM|SUBTOTAL|AVERAGE)\((?:\d+[,;])?([A-Z]+)(\d+):([A-Z]+)(\d+)\)")
 
 
 class Evidence(NamedTuple):
@@ -28,6 +25,10 @@ class Evidence(NamedTuple):
     lines: int
     """How many lines that are not all 0 it sums up."""
     of_all: bool
+
+    @property
+    def is_clear(self) -> bool:
+        return self.lines > 1 and self.places > 1
 
     @property
     def convinces(self) -> bool:
@@ -48,7 +49,7 @@ def summaries(block: Block, addends: set[Cell]) -> dict[Cell, Evidence]:
     for mark in marks:
         values = np.array([[each.get(mark, 0.0) for each in line] for line in cells])
         found |= _summaries(np.clip(values, 0.0, 1e100), is_addend)
-    by_formula = {name: BY_FORMULA for name in block.names if _sums_by_formula(block.beside(name))}
+    by_formula = {name: BY_FORMULA for name in block.names if _sums_by_formula(block, name)}
     return {block.names[k]: evidence for k, evidence in found.items()} | by_formula
 
 
@@ -94,16 +95,14 @@ def _close(line: Floats, other: Floats, share: float) -> bool:
     return bool(np.all(np.abs(line - other) <= share * line + _EXACT * line.max()))
 
 
-def _sums_by_formula(line: list[Cell]) -> bool:
-    """Whether each cell is a formula that sums a range across the line."""
-    cells = filled(line) if line[0].table.formulas else []
-    rows, columns = {cell.row for cell in line}, {cell.column for cell in line}
-
-    def sums_across(cell: Cell) -> bool:
-        found = _SUMMING.fullmatch(cell.table.formulas.get((cell.row, cell.column), "").upper())
-        down = found and found[1] == found[3] == column_letters(cell.column) and len(rows) == 1
-        return bool(
-            down or (found and found[2] == found[4] == str(cell.row + 1) and len(columns) == 1)
-        )
-
-    return bool(cells) and all(map(sums_across, cells))
+def _sums_by_formula(block: Block, name: Cell) -> bool:
+    """Whether each cell of a line is a formula that sums a range across the line."""
+    cells = filled(block.beside(name)) if name.table.formulas else []
+    for cell in cells:
+        formula = cell.table.formulas.get((cell.row, cell.column), "")
+        found = _SUMMING.fullmatch(formula.upper().replace("$", ""))
+        down = found and found[1] == found[3] == column_letters(cell.column)
+        across = found and found[2] == found[4] == str(cell.row + 1)
+        if not ((down and cell.row == name.row) or (across and cell.column == name.column)):
+            return False
+    return bool(cells)

@@ -28,9 +28,8 @@ _MONEY = _by_spelling(
     francs="chf",
     yen="jpy yen",
     cents="ct cent cents",
-    crowns="kr sek nok dkk czk",
+    crowns="kr nok dkk czk",  # "sek" is also German for seconds
 )
-del _MONEY["sek"]  # also German for seconds
 _SIGNS = {"€": "euros", "$": "dollars", "£": "pounds", "¥": "yen"}
 _AMOUNT = _by_spelling(
     pieces="pc pcs piece pieces unit units ea each stk st stück uds pz",

@@ -82,36 +82,24 @@ class Values:
         found: dict[Index, Cell] = {}
         for index, cell in zip(indices, cells, strict=True):
             earlier = found.setdefault(index, cell)
-            if earlier is not cell and None in places and earlier.blank:
+            if None in places and earlier.blank:
                 found[index] = cell
             elif earlier is not cell and not (None in places and cell.text in ("", earlier.text)):
-                who = self._spelled([key.axis for key in own.values()], index) or "it"
-                verb = "have" if len(own) > 1 else "has"
-                raise cell.error(
-                    f"field {name!r}: {who} already {verb} a value, in cell {earlier.address}"
-                )
+                raise cell.error(f"field {name!r}: cell {earlier.address} already gives this value")
         if len(own) == len(keys) == 1:
             self.axes[keys[0].axis].refuse_missing(origin.table, keys[0].positions)
         self.account.use([origin, *cells])
         self.given[name] = Given(origin, tuple(own), found, named.unit)
         if field and field.zero_diagonal and len(own.keys() & _last_two(field)) == 1:
-            self.account.warn(
-                origin, f"{origin.quoted} is taken as {name!r} to each item, from any other"
-            )
-
-    def _spelled(self, kinds: list[str], index: Index) -> str:
-        names = (self.axes[kind].names[k] for kind, k in zip(kinds, index, strict=True))
-        return " and ".join(map(repr, names))
+            self.account.warn(origin, f"this is taken as {name!r} to each item, from any other")
 
     def read(self, skipped: Iterable[str]) -> dict[str, Any]:
         """Return the JSON form of the fields, but for the ``skipped`` ones."""
         names = [name for name in self.given if name not in skipped]
         numeric = {n: self.given[n].cells.values() for n in names if self._is_numeric(n)}
         numbers = Numbers(numeric, MARKS.get(self.account.choices.get("decimal_mark", "")))
-        data = {
-            name: self._numbers(name, numbers) if name in numeric else self._other(name)
-            for name in sorted(names, key=lambda name: name in numeric)
-        }
+        data = {name: self._other(name) for name in names if name not in numeric}
+        data |= {name: self._numbers(name, numbers) for name in numeric}
         for name, cell in numbers.guessed.items():
             if "format" not in self.given or cell.text.endswith("0"):  # as bandc writes none
                 low, high = sorted(readings(cell, any_unit=True).values())
@@ -189,7 +177,8 @@ class Values:
             if has_diagonal and index[-1] == index[-2]:
                 continue
             if cell is None:
-                cause = f"there is no row for {self._spelled(kinds, index)}"
+                names = (self.axes[kind].names[k] for kind, k in zip(kinds, index, strict=True))
+                cause = f"there is no row for {' and '.join(map(repr, names))}"
                 raise given.origin.table.error(f"field {name!r}: {cause}")
             cell = _spread(name, cell)
             if not (cell.void and may_be_void):

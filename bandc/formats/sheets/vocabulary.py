@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from bandc.errors import unknown
@@ -93,7 +94,9 @@ class Vocabulary:
             if name := self._own(meaning):
                 for synonym in filter(None, (meaning, *synonyms.split(","))):
                     self._by_stem.setdefault(stem(synonym), name)
-        self._seen: dict[str, Named | None] = {}
+        self.setting = cache(self._setting)
+        self.tables = ["settings", *self.lists.values(), *self.fields]
+        """The names of all tables that an instance may have."""
         self.links = [name for name, field in self.fields.items() if is_sparse(field)]
         """The fields that are lists of pairs, as a bill of materials is."""
         self.roles = {
@@ -105,17 +108,6 @@ class Vocabulary:
         """By header: the axis of a column in such a list, and its role."""
         self.corners = words.CORNER.union(self.meanings(self.axes))
         """Words that head a column of names."""
-
-    @property
-    def tables(self) -> list[str]:
-        """The names of all tables that an instance may have."""
-        return ["settings", *self.lists.values(), *self.fields]
-
-    def setting(self, label: str) -> Named | None:
-        """Return what a label names, apart from plurals, synonyms and units."""
-        if label not in self._seen:
-            self._seen[label] = self._parse(label) if len(label) <= _LONGEST_LABEL else None
-        return self._seen[label]
 
     def field(self, label: str, sample: str = "") -> Named | None:
         """Return the field that a label names. The unit in a ``sample`` of its values may tell
@@ -152,9 +144,8 @@ class Vocabulary:
 
     def meanings(self, axes: Iterable[str]) -> dict[str, tuple[str, str]]:
         """Return, by header, the axis and the role of a column of names."""
-        pairs = dict.fromkeys(words.FROM, ("item", "from")) | dict.fromkeys(
-            words.TO, ("item", "to")
-        )
+        pairs = dict.fromkeys(words.FROM, ("item", "from"))
+        pairs |= dict.fromkeys(words.TO, ("item", "to"))
         return pairs | self.roles | {head: (a, "") for a in axes for head in self.axis_words(a)}
 
     def foreign(self, label: str) -> bool:
@@ -196,15 +187,16 @@ class Vocabulary:
         options = (meaning, *_STAND_INS.get(meaning, ()))
         return next((name for name in options if name in self.settings), None)
 
-    def _parse(self, label: str) -> Named | None:
-        parts = tokens(_BRACKETS.sub(" ", label))
-        signs = re.findall("[%$€£¥]", _BRACKETS.sub(" ", label))
+    def _setting(self, label: str) -> Named | None:
+        """Return what a label names, apart from plurals, synonyms and units."""
+        bare = _BRACKETS.sub(" ", label) if len(label) <= _LONGEST_LABEL else ""
+        parts, signs = tokens(bare), re.findall("[%$€£¥]", bare)
         for size in range(len(parts), 0, -1):
             key = stem(" ".join(parts[:size]))
             name = self._by_stem.get(key)
             if name and all(map(units.is_unit_word, parts[size:])):
                 rest = " ".join(parts[size:])
-                rest = f"per {rest}" if rest and "/" in _BRACKETS.sub("", label) else rest
+                rest = f"per {rest}" if rest and "/" in bare else rest
                 unit = " ".join([*signs, rest, *_BRACKETS.findall(label)]).strip()
                 return Named(name, unit, word(label) == word(name), key in _VAGUE)
         return None
