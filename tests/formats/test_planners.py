@@ -178,6 +178,11 @@ def test_a_layout_is_read_without_a_warning(tmp_path, layout):
         ),
         ({"Items": "Item,Family,Lead time|Rolls,a,1|Loaves,b,2"}, bakery(), "aside 'Lead time'"),
         ({"Bill of materials": "Parent,Component|Rolls,Dough"}, bakery(), "is set aside"),
+        (
+            {"Items": "Notes,min,min|Termék,Setup time,Unit time|Rolls,20,2|Loaves,30,3"},
+            bakery(setup_time=[20, 30], unit_time=[2, 3]),
+            "A1:C1: set aside 'Notes'",
+        ),
         ({"Shelves": "Product,Qty|Rolls,5"}, bakery(), "sheet 'Shelves' is set aside"),
         ({"Settings": SETTINGS.replace("0.5", "50%")}, bakery(), "B4: field 'holding_cost': '50%'"),
         (
@@ -236,6 +241,14 @@ def test_a_row_with_two_readings_is_asked_about_and_a_setting_decides(tmp_path, 
             },
             "is 'Year' a period?",
         ),
+        (
+            {
+                "Settings": CLSD,
+                "Setup costs": ",,From,Unit|,,Rolls,x,Loaves|To,Rolls,0,x,20|,Loaves,30,pcs,0",
+            },
+            "rows must be the items changed from",
+        ),
+        ({"Unit time": "Item,Value|Rolls,3|Loaves,4|Rolls,3"}, "B4: field 'unit_time': cell B2"),
         ({"Items": "Item,Initial stock|Rolls,3|Loaves,4|Együtt,7"}, "'Items', cell A4 is none"),
         ({"Demand": f"Demand in thousands|{DEMAND}"}, "may scale the numbers"),
         ({"Items": "Item,Setup time (h),Unit time (min)|Rolls,1,2|Loaves,1,2"}, "use one unit"),

@@ -1,7 +1,7 @@
 """Finding the header and the rows of a part, below titles and beside notes."""
 
 import itertools
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from bandc.formats.sheets import calendar, words
@@ -24,7 +24,7 @@ class Block(NamedTuple):
     """The rows above the header."""
     turned: bool = False
     """Whether the header runs down, and the names across."""
-    scattered: dict[tuple[Cell, Cell], Cell] | None = None
+    scattered: Mapping[tuple[Cell, Cell], Cell] = {}
     """If the block was gathered from a long table: the cell of each name and header."""
 
     @property
@@ -115,58 +115,50 @@ def nameless(label: Cell, cells: list[Cell]) -> Exception:
     """Return the error for numbers in a row or a column without a name."""
     first = next((cell for cell in cells if is_number(cell)), label)
     cure = f"give it one, or name {label.address} in the setting 'ignore'"
-    line = "row without a name" if first.row == label.row else "column without a header"
-    return first.error(f"the number {first.text} stands in a {line}; {cure}")
-
-
-def _is_wide(cells: Row, rows: list[Row]) -> bool:
-    """Whether a row reaches over the numbers below it, as a title does not."""
-    below = [row for row in rows if row[0].row > cells[0].row and len(row) > 1]
-    widest = max((sum(map(is_number, row)) for row in below), default=0)
-    return len(cells) > 1 and 2 * len(cells) > widest + 1
+    if first.row == label.row:
+        return label.error(f"this row has no name; {cure}")
+    return first.error(f"the number {first.text} stands in a column without a header; {cure}")
 
 
 def _header_row(rows: list[Row], corners: Collection[str]) -> int | None:
-    """A row with a corner, such as "Item", goes before one that only looks like a header."""
+    """The first row of labels with a corner, such as "Item", or else the best above the numbers."""
     keyed = [k for k, cells in enumerate(rows) if find(cells, corners) and not _is_comment(cells)]
     if keyed and all(len(cells) == 1 for cells in rows[keyed[0] :]):
         return keyed[0]
-    wide = [k for k in keyed if _is_wide(rows[k], rows)]
+    wide = [k for k in keyed if _is_wide(rows[k:])]
     for k in wide:
         # A row "Week | 5 | 3" or "Date | 3 May" is data, or a title, unless nothing else offers.
         rest = [cell for cell in rows[k] if cell.word not in corners]
         is_title = len(rows[k]) == 2 and any(len(rows[j]) > 2 for j in wide if j > k)
         if not is_title and (not has_number(rest) or is_series(rest)):
             return k
-    if (unkeyed := _unkeyed_row(rows)) is not None:
-        return min([unkeyed, *wide])
-    return next((k for k in wide or keyed if len(rows[k]) > 1), None)
-
-
-def _unkeyed_row(rows: list[Row]) -> int | None:
-    """The last row of words before the first numbers, or numbers that are plainly a header."""
-    found = None
-    for k, cells in enumerate(rows[:-1]):
-        blank_corner = rows[k + 1][0].column < cells[0].column
-        if _is_comment(cells) or not (blank_corner or _is_wide(cells, rows)):
+    ranks: dict[int, tuple[bool, int]] = {}
+    for k, (cells, following) in enumerate(itertools.pairwise(rows)):
+        blank_corner = following[0].column < cells[0].column
+        if _is_comment(cells) or not (blank_corner or _is_wide(rows[k:])):
             continue
         labels = cells if blank_corner else cells[1:]
-        if found is not None and all(cell.void for cell in labels):
+        if has_number(labels):  # the first data, unless they plainly are the header
+            counts = len(labels) > 2 and is_series(labels)
+            if counts and all(2 * len(rows[j]) <= len(cells) + 1 for j in ranks):
+                return k
+            if not ranks and (blank_corner or (not wide and _heads_periods(rows[k:]))):
+                return k
             break
-        if not has_number(labels):
-            is_better = found is None or len(cells) > len(rows[found]) or is_series(labels)
-            found = k if is_better and (found is None or len(set(texts(labels))) > 1) else found
-            continue
-        counts = len(labels) > 2 and is_series(labels)
-        if found is None or (2 * len(rows[found]) <= len(cells) + 1 and counts):
-            return k if blank_corner or counts or _heads_periods(cells[0], rows[k + 1 :]) else None
-        break
-    return found
+        ranks[k] = (len(labels) > 1 and is_series(labels), len(set(texts(cells))))
+    fallback = next((k for k in wide or keyed if len(rows[k]) > 1), None)
+    return max(ranks, key=ranks.__getitem__, default=fallback)
 
 
-def _heads_periods(corner: Cell, body: list[Row]) -> bool:
-    """Whether periods run down from below a cell. Numbers beside it then are the items' codes."""
-    names = [cells[0] for cells in body if cells[0].column == corner.column]
+def _is_wide(rows: list[Row]) -> bool:
+    """Whether the first row reaches over the numbers below it, as a title does not."""
+    widest = max((sum(map(is_number, cells)) for cells in rows[1:]), default=0)
+    return 2 * len(rows[0]) > max(widest, 1) + 1
+
+
+def _heads_periods(rows: list[Row]) -> bool:
+    """Whether periods run down below the first row. Its numbers then are the items' codes."""
+    corner, *names = (cells[0] for cells in rows if cells[0].column == rows[0][0].column)
     common, level = calendar.series(texts(names))
     is_timed = level == Timely.SURELY or (len(names) > 2 and is_count(names))
     return is_timed and calendar.shape(corner.text) != common and not is_number(corner)

@@ -13,7 +13,7 @@ from bandc.formats.sheets.labels import has_summary_word
 from bandc.formats.sheets.layout import Block
 from bandc.formats.sheets.long_form import named_rows
 from bandc.formats.sheets.numbers import has_number, is_count
-from bandc.formats.sheets.table import Cell, filled, texts
+from bandc.formats.sheets.table import Cell, filled, find, texts
 from bandc.formats.sheets.values import Key, Values, places_of, roles_of
 from bandc.formats.sheets.vocabulary import Named, is_sparse, unit_in
 from bandc.modelling.fields import Field
@@ -124,6 +124,8 @@ def _name_heads(block: Block, field: Field | None, values: Values) -> dict[Cell,
             raise head.error(f"say here what the names below are: {best[0]!r} or {best[-1]!r}")
         if best:
             found[head] = (best[0], "")
+    if not found and field and block.key.word in meanings:  # so that a wrong name is shown
+        found[block.key] = meanings[block.key.word]
     return found
 
 
@@ -195,9 +197,8 @@ def _read_titled(
 def _read_wide(
     block: Block, keys: list[Key], heads: list[Cell], title: Named, axis: Axis, values: Values
 ) -> Collection[Cell]:
-    above = [cells[0].word for cells in block.titles[-1:] if len(cells) == 1]
-    aside = [block.at(block.names[0], head).word for head in heads if head.blank]
-    is_from_across = words.FROM.intersection(above) and words.TO.intersection(aside)
+    aside = [block.at(block.names[0], head) for head in heads if head.blank]
+    is_from_across = block.titles and find(block.titles[-1], words.FROM) and find(aside, words.TO)
     if is_from_across or any(key.role == "to" for key in keys):
         raise block.key.error("rows must be the items changed from, under the header 'from/to'")
     matched = dict(zip(heads, axis.match(heads), strict=True))

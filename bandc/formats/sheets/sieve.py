@@ -172,8 +172,7 @@ class _Sieve:
         return self._kept(block, reason)
 
     def _is_total(self, label: Cell, evidence: Evidence | None, fits: bool, is_stray: bool) -> bool:
-        """A line is a total on two of three grounds: its name, its numbers, and being no member
-        of the series or the other tables. One ground alone gives a doubt or a question."""
+        """Weigh the name, the numbers, and whether the series or another table has the line."""
         if label.blank or self._account.keeps(label.text):
             return label.blank
         is_known, outside = self._is_known(label), is_stray or self._is_closed
