@@ -78,7 +78,8 @@ print(result.objective, "numba" in sys.modules)
     ("items", "periods", "setup", "limit", "printed"),
     [
         (10, 20, 2, None, "300.0 False"),
-        (100, 50, 2, 600, "7500.0 False"),
+        (100, 50, 2, 5, "7500.0 False"),
+        (100, 50, 2, 600, "7500.0 True"),
         (1, 400, 1e5, None, "179800.0 True"),  # One long lot: compiled code takes over halfway.
     ],
 )

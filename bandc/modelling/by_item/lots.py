@@ -1,7 +1,6 @@
 """Each item's cheapest lots when nothing limits them (Wagner and Whitin 1958; Zangwill 1969)."""
 
 import inspect
-import math
 import sys
 from collections.abc import Callable
 
@@ -23,6 +22,8 @@ _SLICE = 5000
 """The entries that plain Python visits in about a hundredth of a second."""
 _IMPORT_SLICES = 40
 """So many take about as long as importing Numba."""
+_SHORT = 5.0
+"""Seconds that the import and a first compilation may use up."""
 
 
 class Items:
@@ -56,10 +57,10 @@ class Items:
     def cheapest_once(self, setup: Floats, unit: Floats, clock: Clock) -> tuple[float, Floats]:
         """The same for a first plan, which should not have to wait for Numba.
 
-        Until that is imported, plain Python has a try: a brief one, or under a time limit one for
+        Until that is imported, plain Python has a try: a brief one, or if time is short one for
         as long as the import would take.
         """
-        slices = _IMPORT_SLICES if clock.remaining < math.inf else 1
+        slices = _IMPORT_SLICES if clock.remaining < _SHORT else 1
         worthwhile = "numba" not in sys.modules and _USUAL_ENTRIES * setup.size <= slices * _SLICE
         return self._run(setup, unit, 1.0, clock.check, slices if worthwhile else 0)
 
