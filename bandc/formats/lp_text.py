@@ -36,9 +36,10 @@ _SPELLED_OUT = ("binaries", "generals", "integers", "bounds", "semi-continuous")
 
 _NUMBER = r"(?>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)"
 _LETTER = r"[^\s:<>=+*^\[\]-]"
-_NAME = rf"(?!{_NUMBER}){_LETTER}++(?:\[[^\]\s]*\]{_LETTER}*+)*+"
+# Repeated groups are atomic, as Python before 3.11.5 matches a possessive group wrongly.
+_NAME = rf"(?!{_NUMBER}){_LETTER}++(?>(?:\[[^\]\s]*\]{_LETTER}*+)*)"
 _SPACED_NUMBER = rf"{_NUMBER}(?![^\s<>=])"
-_SPACED_NAME = rf"(?!{_SPACED_NUMBER})[^\s:<>=+\[-](?:[^\s:<>=]|:(?=\S))*+"
+_SPACED_NAME = rf"(?!{_SPACED_NUMBER})[^\s:<>=+\[-](?>(?:[^\s:<>=]|:(?=\S))*)"
 _VALUE = re.compile(rf"\s*+([+-]?)\s*+({_NUMBER}|(?i:inf(?:inity)?))(?!{_LETTER})")
 _SENSE = re.compile(r"\s*+(?:=?([<>])=?|==?)")
 _SET = re.compile(r"\s*+(?:\S+?\s*:\s*)??[Ss]([12])\s*::")
@@ -78,7 +79,7 @@ class _Reader:
         self._by_cbc = text.startswith("\\Problem name:")
         """CBC lists names at the margin, each with a space after it."""
         number, name = (_SPACED_NUMBER, _SPACED_NAME) if self._spaced else (_NUMBER, _NAME)
-        self._term = re.compile(rf"((?:\s*+[+-](?!>))*+)(?:\s*+({number}))?(?:\s*+({name}))?")
+        self._term = re.compile(rf"((?>(?:\s*+[+-](?!>))*))(?:\s*+({number}))?(?:\s*+({name}))?")
         self._name = re.compile(rf"\s*+({name})")
         self._label = re.compile(r"\s*+([^\s<>=]+?)[ \t]*:" + r"(?!\S)" * self._spaced)
         self._heading, self._margin = "", 0
