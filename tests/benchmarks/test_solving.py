@@ -66,5 +66,5 @@ def test_solve(benchmark, optimum, engine, separators, where):
         "separators": separators,
         "settings": {f"{name}.where": where for name in separators},
     }
-    result = measured(benchmark, bandc.solve, SMALL, engine=engine, time_limit=20, **options)
+    result = measured(benchmark, bandc.solve, SMALL, engine=engine, **options)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=1e-4))
