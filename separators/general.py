@@ -82,6 +82,13 @@ class General(Base):
         separator.model = model
         return separator
 
+    def narrow(self, lower: Floats, upper: Floats) -> None:
+        """Take narrower bounds for the first columns. Later cuts hold only within them."""
+        count = len(self._integer)
+        low, high = self._bounds
+        self._bounds = np.maximum(low, lower[:count]), np.minimum(high, upper[:count])
+        self._tightened = False
+
     def _best(self, found: Packed, view: Relaxation) -> Cuts:
         """The cuts of most merit, in number a share of the fractional columns."""
         values = view.point[: len(view.unit)][view.integer[: len(view.unit)]]

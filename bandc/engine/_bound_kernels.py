@@ -35,16 +35,16 @@ def propagate_changes(
     for j in range(len(integer)):
         if bounds[LOWER, j] > lower[j] or bounds[UPPER, j] < upper[j]:
             lower[j], upper[j] = max(lower[j], bounds[LOWER, j]), min(upper[j], bounds[UPPER, j])
-            added = _enqueue(columns, j, queue, queued, added)
+            added = enqueue(columns, j, queue, queued, added)
         if lower[j] > upper[j]:
             return False
     while done < min(added, _VISITS * height):
         row = queue[done % len(queue)]
-        count = _tighten(rows, row, integer, lower, upper, moved)
+        count = tighten(rows, row, integer, lower, upper, moved)
         if count == EMPTY:
             return False
         for j in moved[:count]:
-            added = _enqueue(columns, j, queue, queued, added)
+            added = enqueue(columns, j, queue, queued, added)
             if integer[j] or lower[j] == upper[j]:
                 bounds[LOWER, j], bounds[UPPER, j] = lower[j], upper[j]
         queued[row] = False
@@ -53,7 +53,7 @@ def propagate_changes(
 
 
 @leaf
-def _enqueue(columns: ColumnArrays, j: int, queue: Ints, queued: Bools, added: int) -> int:
+def enqueue(columns: ColumnArrays, j: int, queue: Ints, queued: Bools, added: int) -> int:
     """Put a column's rows into a ring of rows, and return how many have entered it in all."""
     start, owner = columns.start, columns.row
     for e in range(start[j], start[j + 1]):
@@ -64,7 +64,7 @@ def _enqueue(columns: ColumnArrays, j: int, queue: Ints, queued: Bools, added: i
 
 
 @leaf
-def _tighten(
+def tighten(
     rows: RowArrays, row: int, integer: Bools, lower: Floats, upper: Floats, moved: Ints
 ) -> int:
     """Tighten the columns of a row, and list them in ``moved``. Return their number or ``EMPTY``.

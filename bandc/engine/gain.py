@@ -14,6 +14,6 @@ def shares_of_gain(pool: Pool, first: Floats, last: Solution, families: int) -> 
     duality these amounts add up to at least the gain, however the cuts are scaled.
     """
     rows = pool.rows.take(last.cuts)
-    amounts = last.duals[pool.model_rows :] * (rows.lower - rows.times(first))
+    amounts = last.duals[len(last.duals) - len(rows) :] * (rows.lower - rows.times(first))
     totals = np.bincount(pool.family[last.cuts], amounts, families).clip(min=0.0)
     return totals / (totals.sum() or 1.0)

@@ -104,6 +104,31 @@ class Rows:
         index, value = self.index[entries], self.value[entries]
         return Rows(start, index, value, self.lower[rows], self.upper[rows])
 
+    def only(self, entries: Bools) -> "Rows":
+        """Return the same rows and sides with some of their entries."""
+        start = np.concatenate([[0], np.cumsum(entries)])[self.start]
+        return Rows(start, self.index[entries], self.value[entries], self.lower, self.upper)
+
+    def by_column(self, width: int) -> ColumnArrays:
+        order = np.argsort(self.index, kind="stable")
+        start = np.searchsorted(self.index[order], np.arange(width + 1))
+        return ColumnArrays(start, self.owners()[order], self.value[order])
+
+    def sizes(self) -> Floats:
+        """The geometric middle of each row's weights; one for an empty row."""
+        size, filled = np.ones(len(self)), np.diff(self.start) > 0
+        if filled.any():
+            firsts, magnitude = self.start[:-1][filled], np.abs(self.value)
+            size[filled] = np.sqrt(
+                np.minimum.reduceat(magnitude, firsts) * np.maximum.reduceat(magnitude, firsts)
+            )
+        return size
+
+    def over(self, size: Floats) -> "Rows":
+        """Return each row divided by its ``size``, which is positive."""
+        value = self.value / size[self.owners()]
+        return Rows(self.start, self.index, value, self.lower / size, self.upper / size)
+
     def followed_by(self, more: "Rows") -> "Rows":
         return Rows(
             np.append(self.start, self.start[-1] + more.start[1:]),
@@ -145,6 +170,14 @@ class Gates(NamedTuple):
         return int(self.switch[leak.argmax()]) if leaks else None
 
 
+class Places(NamedTuple):
+    """Where the pool has each row of a presolved model."""
+
+    number: Ints
+    written: Ints
+    """The caller's row from which it differs in fixed columns at most; else ``number`` again."""
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """Minimise ``cost @ x + offset`` over the rows and bounds, with some columns integer."""
@@ -160,6 +193,17 @@ class Matrix:
     """Columns that are zero or within these ends. Their bounds hold both."""
     gates: Gates | None = None
     """The form in which engines get the sets and the semi-continuous columns."""
+    presolved: Places | None = None
+
+    @property
+    def places(self) -> Places:
+        """Unless the model is presolved, its rows are the first of its pool."""
+        return self.presolved or Places(*[np.arange(len(self.rows))] * 2)
+
+    def holds(self, x: Floats) -> bool:
+        """Whether a point is within the bounds and the rows."""
+        inside = np.abs(x - x.clip(self.lower, self.upper)) <= tolerances.PLAN_FEASIBILITY
+        return bool(inside.all()) and broken_row(self.rows, x, tolerances.PLAN_FEASIBILITY) is None
 
     def with_integers(self, lower: Floats, upper: Floats, rows: Iterable[Row]) -> "Matrix":
         """Return the arrays with more integer columns, which cost nothing, and more rows."""
@@ -200,13 +244,7 @@ def scaled(matrix: Matrix, unit: Floats | None, maximise: bool) -> tuple[Matrix,
     unit = np.where(matrix.integer, 1.0, 1.0 if unit is None else unit)
     rows = matrix.rows
     value = rows.value * unit[rows.index]
-    size = np.ones(len(rows))
-    filled = np.diff(rows.start) > 0
-    if filled.any():
-        firsts, magnitude = rows.start[:-1][filled], np.abs(value)
-        size[filled] = np.sqrt(
-            np.minimum.reduceat(magnitude, firsts) * np.maximum.reduceat(magnitude, firsts)
-        )
+    size, filled = replace(rows, value=value).sizes(), np.diff(rows.start) > 0
     sides = [_nudged(side / size, filled) for side in (rows.lower, rows.upper)]
     rows = Rows(rows.start, rows.index, value / size[rows.owners()], *sides)
     cost = matrix.cost * unit

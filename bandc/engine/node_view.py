@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandc.engine.lp.protocol import Lp, Solution
-from bandc.engine.matrix import Matrix, Scaling
+from bandc.engine.matrix import Matrix, Places, Scaling
 from bandc.engine.pool import Pool
 from separators.arrays import Floats, Ints
 from separators.node import LpRows, TableauRow
@@ -29,7 +29,11 @@ class LpState:
 
 
 class NodeView:
-    """A :class:`separators.node.Node`."""
+    """A :class:`separators.node.Node`.
+
+    The LP of a presolved model has its rows at ``places``. The caller's rows are shown all the
+    same, without a weight where the LP lacks them, and the lifted ones follow the cuts.
+    """
 
     def __init__(
         self,
@@ -39,9 +43,16 @@ class NodeView:
         at: LpState | None,
         depth: int,
         round_: int,
+        places: Places | None = None,
     ) -> None:
+        self._places = places
         self.depth, self.round, self.has_lp = depth, round_, at is not None
         self._matrix, self._scaling, self._pool, self._at = matrix, scaling, pool, at
+
+    @property
+    def shows_presolve(self) -> bool:
+        """Whether it has shown what holds in the presolved model only, and not as a node's own."""
+        return self._places is not None and (not self.depth or "rows" in vars(self))
 
     @cached_property
     def lower(self) -> Floats:
@@ -70,10 +81,12 @@ class NodeView:
     def duals(self) -> Floats | None:
         if self._at is None:
             return None
-        solution, first = self._at.solution, self._pool.model_rows
+        solution = self._at.solution
+        first = len(solution.duals) - len(solution.cuts)
         by_cut = dict(zip(solution.cuts.tolist(), solution.duals[first:].tolist(), strict=True))
-        of_cuts = [by_cut.get(cut, 0.0) for cut in self._numbers[first:].tolist()]
-        return np.append(solution.duals[:first], of_cuts) * self._scaling.money / self._sizes
+        of_cuts = [by_cut.get(cut, 0.0) for cut in self._at.lp.cuts.tolist()]
+        duals = self._spread(np.append(solution.duals[:first], of_cuts))
+        return duals * self._scaling.money / self._sizes
 
     @cached_property
     def reduced_costs(self) -> Floats | None:
@@ -91,7 +104,7 @@ class NodeView:
         indices = np.array(columns, dtype=np.int64, ndmin=1)
         if ((indices < 0) | (indices >= len(self._scaling.unit))).any():
             raise IndexError(f"the model has the columns 0..{len(self._scaling.unit) - 1}")
-        weights = self._at.lp.inverse_rows(indices)
+        weights = self._spread(self._at.lp.inverse_rows(indices))
         return weights * self._scaling.unit[indices, None] / self._sizes
 
     def tableau_row(self, column: int) -> TableauRow | None:
@@ -105,7 +118,21 @@ class NodeView:
     @cached_property
     def _numbers(self) -> Ints:
         assert self._at is not None
-        return np.concatenate([np.arange(self._pool.model_rows), self._at.lp.cuts])
+        first, parts = self._pool.model_rows, [self._at.lp.cuts]
+        if self._places is not None:
+            parts.append(self._places.written[self._places.written >= first])
+        return np.concatenate([np.arange(first), *parts])
+
+    def _spread(self, by_row: Floats) -> Floats:
+        """From the rows that the LP has to those that are shown, along the last axis."""
+        if self._places is None:
+            return by_row
+        first, place = self._pool.model_rows, self._places.written.copy()
+        end = first + by_row.shape[-1] - len(place)
+        place[place >= first] = np.arange(end, len(self._numbers))
+        shown = np.zeros((*by_row.shape[:-1], len(self._numbers)))
+        shown[..., np.concatenate([place, np.arange(first, end)])] = by_row
+        return shown
 
     @cached_property
     def _sizes(self) -> Floats:

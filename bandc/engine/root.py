@@ -39,6 +39,8 @@ class Root:
     basis: Basis
     cuts: Ints
     """The cuts that an external solver gets: the tight ones, and those added up front."""
+    rounds: int = 0
+    """How many rounds of separation have led to it."""
 
 
 def root_loop(search: Search, *, converge: bool = False) -> Root | None:
@@ -55,10 +57,23 @@ def root_loop(search: Search, *, converge: bool = False) -> Root | None:
     return root
 
 
+def root_again(search: Search, lp: Lp, earlier: Root, *, cutting: bool) -> Root | None:
+    """Solve the root of the presolved model from the LP's basis, and perhaps add cuts as before.
+
+    What it proves is the search's alone: the figures of the root loop stay those of the model as
+    given. Returns None if the LP has no optimum.
+    """
+    return _RootLoop(search, False, lp, earlier.rounds).resume(cutting)
+
+
 class _RootLoop:
-    def __init__(self, search: Search, converge: bool) -> None:
+    def __init__(
+        self, search: Search, converge: bool, lp: Lp | None = None, rounds: int = 0
+    ) -> None:
         self._search, self._converge = search, converge
-        self._lp: Lp = HighsLp(search.matrix, search.pool, search.clock)
+        self._lp: Lp = lp or HighsLp(search.matrix, search.pool, search.clock)
+        self._done = rounds
+        """The rounds of separation so far, with those of earlier loops."""
         self._solution = Solution(Outcome.FAILED)
         self._upfront = np.empty(0, np.int64)
 
@@ -68,10 +83,24 @@ class _RootLoop:
             return None
         first = last = self._solution
         try:
-            for last in self._rounds():  # noqa: B007 (the last one counts, also at a time limit)
+            cuts = search.separation.upfront(required=False)
+            self._upfront = np.union1d(self._upfront, cuts)
+            for last in self._rounds(cuts):  # noqa: B007 (the last one counts, also at a time limit)
                 pass
         finally:
             _attribute(search, first, last)
+        return self._leave(last)
+
+    def resume(self, cutting: bool) -> Root | None:
+        solved, last = self._solve(_NONE), self._solution
+        self._search.prove(last.bound)
+        if solved and cutting:
+            self._search.separation.roster.return_to_root()
+            *_, last = last, *self._rounds(_NONE)
+        return self._leave(last)
+
+    def _leave(self, last: Solution) -> Root | None:
+        search = self._search
         search.separation.roster.leave_root()
         if self._solution.outcome is not Outcome.OPTIMAL:
             return None
@@ -81,7 +110,7 @@ class _RootLoop:
         if self._solve(_NONE):
             self._lp.drop_slack(0)
             last, basis = self._solution, self._lp.basis()
-        return Root(last, basis, np.union1d(basis.cuts, self._upfront))
+        return Root(last, basis, np.union1d(basis.cuts, self._upfront), self._done)
 
     def _relax(self) -> bool:
         """Solve the relaxation with the required rows that it violates, for the LP bound."""
@@ -111,11 +140,9 @@ class _RootLoop:
         search.prove(self._solution.bound)
         return solved
 
-    def _rounds(self) -> Iterator[Solution]:
-        """Add rounds of cuts, and yield each optimal solution."""
+    def _rounds(self, cuts: Ints) -> Iterator[Solution]:
+        """Add some cuts and then rounds of more, and yield each optimal solution."""
         search, separation, lp = self._search, self._search.separation, self._lp
-        cuts = separation.upfront(required=False)
-        self._upfront = np.union1d(self._upfront, cuts)
         bounds, rounds, roster = list[float](), 0, separation.roster
         clock, peaks = search.clock, list[float]()
         left = 0.0 if self._converge or not clock.hurries else clock.remaining
@@ -138,21 +165,22 @@ class _RootLoop:
             elif clock.remaining < costly_until and roster.dismiss():
                 clock.hurry()
             stalled = _stalled(search, bounds, self._converge)
-            cuts = _NONE if stalled else self._separate(rounds)
+            cuts = _NONE if stalled else self._separate()
             if not len(cuts) and roster.open():
-                bounds, cuts = bounds[-1:], self._separate(rounds)
-            if not len(cuts) and separation.exact:
+                bounds, cuts = bounds[-1:], self._separate()
+            if not len(cuts) and separation.exact and search.matrix.presolved is None:
                 peaks.append(bounds[-1])
                 if not _stalled(search, peaks, self._converge):
                     cuts = separation.exactly(self._solution.x, self._state(), len(peaks) - 1)
                     bounds = bounds[-1:]
+            self._done += 1
             if not len(cuts):
                 return
             rounds += 1
 
-    def _separate(self, round_: int) -> Ints:
+    def _separate(self) -> Ints:
         separation, x = self._search.separation, self._solution.x
-        cuts = separation.tighten(x, self._lp.cuts, 0, round_, self._state())
+        cuts = separation.tighten(x, self._lp.cuts, 0, self._done, self._state())
         return cuts if len(cuts) else self._enforced()
 
     def _round(self, cuts: Ints) -> bool:
@@ -202,6 +230,12 @@ def _attribute(search: Search, first: Solution, last: Solution) -> None:
 
 
 def _record(search: Search, solution: Solution) -> None:
+    if search.matrix.presolved is None:
+        _note_round(search, solution)
+    search.prove(solution.bound)
+
+
+def _note_round(search: Search, solution: Solution) -> None:
     added = {}
     for each in search.separation.attached:
         added[each.separator.name] = each.statistics.cuts - each.statistics.root_cuts
@@ -210,7 +244,6 @@ def _record(search: Search, solution: Solution) -> None:
     if bound is not None and search.root_bound is not None:
         search.root_bound = max(search.root_bound, solution.bound)
         search.rounds.append(Round(bound, added, search.clock.elapsed))
-    search.prove(solution.bound)
 
 
 def _gap(search: Search, bound: float) -> float:

@@ -71,6 +71,10 @@ class Roster:
         self.resting.update(self._failures)
         return running
 
+    def return_to_root(self) -> None:
+        """Give the costly families their chances anew, for the root of a presolved model."""
+        self._failures, self.resting = dict.fromkeys(self._failures, 0), set()
+
     def leave_root(self) -> None:
         """Below the root, those costly families run that have earned their wage at least once."""
         self.open()

@@ -8,8 +8,9 @@ import numpy as np
 from bandc.engine.clock import Clock
 from bandc.engine.completion import Completion
 from bandc.engine.controls import Controls
-from bandc.engine.matrix import Matrix, broken_row, scaled
+from bandc.engine.matrix import Matrix, Places, broken_row, scaled
 from bandc.engine.pool import Pool
+from bandc.engine.presolve import Presolved
 from bandc.engine.recorder import Recorder
 from bandc.engine.scope import Resolution, Scope
 from bandc.engine.separation import Attached, Separation
@@ -40,6 +41,8 @@ class Search(Scope):
         resolution = Resolution(step, matrix.offset, 1e-3 * cheapest)
         super().__init__(matrix, scaling, resolution, pool, separation, clock, controls, standing)
         self.original = model
+        self._given = matrix
+        """Scaled, and never presolved. Solutions are completed in it, wherever they come from."""
         self.trace = separation.trace = Recorder(pool, clock) if controls.trace else None
         self._matched: Candidate | None = None
         """The best solution when ``x`` was found."""
@@ -61,6 +64,23 @@ class Search(Scope):
         """Look only for solutions that are no worse than an objective."""
         limit = objective + self.resolution.tolerance(objective)
         self.standing.limit = limit * self._money
+
+    def narrow(self, presolved: Presolved) -> None:
+        """Search a presolved form of the model from now on. Its new rows join the pool."""
+        rows, pool = presolved.rows, self.pool
+        number, written = (each[presolved.origin] for each in self.matrix.places)
+        shorter = np.diff(rows.start) < np.diff(self.matrix.rows.start)[presolved.origin]
+        new = np.flatnonzero(presolved.lifted | shorter)
+        size = np.where(presolved.lifted, rows.sizes(), 1.0)[new]
+        number[new] = pool.append(rows.take(new).over(size), pool.size[number[new]] * size)
+        self.matrix = replace(
+            self.matrix,
+            lower=presolved.lower,
+            upper=presolved.upper,
+            rows=pool.rows.take(number),
+            presolved=Places(number, np.where(presolved.lifted, number, written)),
+        )
+        self.separation.narrow(self.matrix)
 
     def submit(self, x: Floats) -> bool:
         """Offer the integer columns of a point. Return whether they make a better solution.
@@ -91,7 +111,7 @@ class Search(Scope):
         """Return a feasible point with the given values, NaN being free; None if none is found."""
         with self.standing.lock:
             if self._completion is None:
-                self._completion = Completion(self.matrix, self.pool, self.separation, self.clock)
+                self._completion = Completion(self._given, self.pool, self.separation, self.clock)
             return self._completion.complete(partial)
 
     def try_heuristic(self, x: Floats) -> bool:

@@ -21,6 +21,7 @@ from bandc.errors import InputError, InvalidCutError
 from separators import Separator, tolerances
 from separators.arrays import Bools, Floats, Ints
 from separators.cut import Cuts, TooManyError, listed, takes_node
+from separators.general import General
 
 _TREE_ROUNDS = 1
 _TREE_CUTS = 25
@@ -79,6 +80,8 @@ class _Place(NamedTuple):
     at: LpState | None = None
     depth: int = 0
     round: int = 0
+    presolved: bool = False
+    """Whether the cuts that were found here need only hold in the presolved model."""
 
 
 class Separation:
@@ -107,6 +110,7 @@ class Separation:
         """Those of them that might still lift the root bound."""
         self.in_tree = any(each.settings and each.settings.where == "tree" for each in attached)
         self._matrix, self._scaling, self._clock = matrix, scaling, clock
+        self._searched = matrix
         self._position = {each: k for k, each in enumerate(attached)}
         self._with_node = {each for each in attached if takes_node(each.separator)}
         narrow = {each for each in attached if each.foreign} - self._with_node
@@ -120,6 +124,13 @@ class Separation:
         self._pool_lock, users = threading.Lock(), threading.Lock()
         self._locks = {each: users if each.foreign else threading.Lock() for each in attached}
         """No separator runs twice at a time, and a user's, which may share state, one at a time."""
+
+    def narrow(self, presolved: Matrix) -> None:
+        """From now on, the LPs are those of a presolved model. Our general families build on it."""
+        self._searched, unit = presolved, self._scaling.unit
+        for each in self._with_node:
+            if isinstance(each.separator, General) and not each.foreign:
+                each.separator.narrow(presolved.lower * unit, presolved.upper * unit)
 
     def upfront(self, *, required: bool) -> Ints:
         """Return all inequalities of the required or the optional families that come up front."""
@@ -211,11 +222,13 @@ class Separation:
         arguments: tuple[Any, ...] = ((place.x * self._scaling.unit)[self._seen[each]],)
         if each in self._with_node:
             view = (self._matrix, self._scaling, self.pool, place.at, place.depth, place.round)
-            arguments += (NodeView(*view),)
+            arguments += (node := NodeView(*view, self._searched.presolved),)
         with self._locks[each]:
             cuts = self._call(each, each.separator.separate, *arguments)
             if not len(cuts) or not self.roster.admits(self._position[each], cuts):
                 return _NONE
+            if each in self._with_node and self._searched.presolved is not None:
+                place = place._replace(presolved=node.shows_presolve or not each.foreign)
             with self._pool_lock:
                 candidates = self._checked(each, cuts, place)
                 violated = candidates.violation > least
@@ -264,7 +277,7 @@ class Separation:
         return candidates
 
     def _narrowed(self, place: _Place) -> bool:
-        at, matrix = place.at, self._matrix
+        at, matrix = place.at, self._searched
         return at is not None and bool(
             ((at.lower > matrix.lower) | (at.upper < matrix.upper)).any()
         )
@@ -274,6 +287,8 @@ class Separation:
         removing = candidates.violation > tolerances.VIOLATION
         if cuts.local is not None and at is not None:
             removing &= ~(cuts.local & ((known < at.lower) | (known > at.upper)).any())
+        if place.presolved and removing.any() and not self._searched.holds(known):
+            return
         for k in np.flatnonzero(removing)[:1]:
             cut = cuts[k]
             terms = zip(cut.indices.tolist(), cut.coefficients, strict=True)

@@ -31,7 +31,7 @@ class SubSearch(Scope):
     def __init__(self, outer: Scope, reduction: Reduction, gap: float) -> None:
         self._outer, self._reduction = outer, reduction
         matrix, columns, priority = reduction.matrix, reduction.columns, outer.controls.priority
-        size = outer.pool.size[reduction.rows]
+        size = outer.pool.size[outer.matrix.places.number[reduction.rows]]
         scaling = Scaling(columns.down(outer.scaling.unit), outer.scaling.money, size)
         pool = Pool(matrix.rows, len(matrix.cost), size)
         controls = Controls(
@@ -65,7 +65,7 @@ class SubSearch(Scope):
         outer, columns = self._outer, self._reduction.columns
         cuts = columns.rows_down(outer.pool.rows, basis.cuts)
         useful = np.flatnonzero(cuts.sums(columns.down(integer)[cuts.index]))
-        rows = np.concatenate([self._reduction.rows, outer.pool.model_rows + useful])
+        rows = np.concatenate([self._reduction.rows, len(outer.matrix.rows) + useful])
         variables = np.concatenate([columns.kept, len(outer.matrix.cost) + rows])
         weights = None if basis.weights is None else basis.weights[variables]
         return Basis(self.separation.down(basis.cuts[useful]), basis.status[variables], weights)

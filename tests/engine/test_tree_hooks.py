@@ -101,8 +101,9 @@ def test_the_trace_holds_every_node_below_its_parent():
 
 def test_a_node_that_is_put_off_is_counted_once_and_stays_open_at_a_limit():
     model, best = knapsack(2, items=16)
+    options = {"gap": 0, "trace": True, "settings": {"tree.restarts": False}}
     whole, part = (
-        bandc.branch_and_cut(model, [], gap=0, trace=True, node_limit=most) for most in (None, 40)
+        bandc.branch_and_cut(model, [], node_limit=most, **options) for most in (None, 40)
     )
     assert whole.objective == whole.bound == best <= part.bound
     for result in (whole, part):

@@ -104,14 +104,14 @@ class HighsLp:
     def drop_slack(self, patience: int) -> None:
         if not len(self.cuts):
             return
-        activity = np.array(self._highs.getSolution().row_value[self._pool.model_rows :])
+        activity = np.array(self._highs.getSolution().row_value[len(self._matrix.rows) :])
         slack = activity - self._pool.rows.lower[self.cuts] > tolerances.VIOLATION
         self._slack_for = np.where(slack, self._slack_for + 1, 0)
         self._remove(np.flatnonzero(self._slack_for > patience))
 
     def solve(self, lower: Floats, upper: Floats, cutoff: float, exact: bool = False) -> Solution:
         if not len(lower):
-            rows = self._pool.with_cuts(self.cuts)
+            rows = self._matrix.rows.followed_by(self._pool.rows.take(self.cuts))
             if (rows.lower > 0).any() or (rows.upper < 0).any():
                 return _INFEASIBLE
             duals = np.zeros(len(rows))
@@ -148,7 +148,7 @@ class HighsLp:
             highs.setBasis(basis)
 
     def inverse_rows(self, columns: Ints) -> Floats:
-        weights = np.zeros((len(columns), self._pool.model_rows + len(self.cuts)))
+        weights = np.zeros((len(columns), len(self._matrix.rows) + len(self.cuts)))
         if not weights.size or not self._highs.getNumNz():
             return weights
         status, basic = self._highs.getBasicVariables()
@@ -258,14 +258,14 @@ class HighsLp:
 
     def _region(self) -> Region:
         if self._rows is None:
-            self._rows = self._pool.with_cuts(self.cuts)
+            self._rows = self._matrix.rows.followed_by(self._pool.rows.take(self.cuts))
         lower, upper = implied_box(self._matrix)
         lower, upper = (each.clip(self._lower, self._upper) for each in (lower, upper))
         return Region(self._rows, lower, upper)
 
     def _remove(self, positions: Ints) -> None:
         if len(positions):
-            rows = (positions + self._pool.model_rows).astype(np.int32)
+            rows = (positions + len(self._matrix.rows)).astype(np.int32)
             self._highs.deleteRows(len(rows), rows)
             self.cuts, self._rows = np.delete(self.cuts, positions), None
             self._slack_for = np.delete(self._slack_for, positions)
@@ -285,7 +285,7 @@ class HighsLp:
             known, count = highs.getInfoValue("simplex_iteration_count")
             done = max(count, 0) if known == highspy.HighsStatus.kOk else 0
             self.pivots += done
-            size = len(self._lower) + self._pool.model_rows + len(self.cuts)
+            size = len(self._lower) + len(self._matrix.rows) + len(self.cuts)
             self.effort += _RUN + size * (_START + done * _PIVOT)
             if highs.getModelStatus() not in (_Status.kTimeLimit, _Status.kInterrupt):
                 return highs.getModelStatus()

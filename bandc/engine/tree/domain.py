@@ -26,11 +26,9 @@ class Incidence:
 
     @staticmethod
     def of(matrix: Matrix, decides: Bools) -> "Incidence":
-        rows, order = matrix.rows, np.argsort(matrix.rows.index, kind="stable")
-        start = np.searchsorted(rows.index[order], np.arange(len(matrix.cost) + 1))
         return Incidence(
-            rows.arrays,
-            ColumnArrays(start, rows.owners()[order], rows.value[order]),
+            matrix.rows.arrays,
+            matrix.rows.by_column(len(matrix.cost)),
             matrix.integer,
             matrix.integer & decides,
             matrix.gates,

@@ -16,6 +16,7 @@ from bandc.engine.tree.branching import Experience
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.heuristics import Heuristics
 from bandc.engine.tree.nodes import Node, OpenNodes
+from bandc.engine.tree.restarts import Restarts
 from bandc.engine.tree.settings import TreeSettings
 from bandc.engine.tree.tree import Tree
 from bandc.engine.tree.views import NodeView
@@ -35,8 +36,11 @@ def windows_of(search: Search, root: Root) -> Windows:
     return Windows(_worker(search, root, costs, domain), domain)
 
 
-def _worker(search: Search, root: Root, costs: Experience, domain: Domain) -> Worker:
-    lp = make_lp(search.matrix, search.pool, search.clock, search.controls.settings.lp)
+def _worker(
+    search: Search, root: Root, costs: Experience, domain: Domain, lasting: bool = False
+) -> Worker:
+    solver = search.controls.settings.lp
+    lp = make_lp(search.matrix, search.pool, search.clock, solver, lasting=lasting)
     return Worker(search, lp, costs, domain, root.basis)
 
 
@@ -46,31 +50,26 @@ class _Driver:
         self._began, self._earlier = search.clock.elapsed, search.nodes or 0
         self._settings: TreeSettings = search.controls.settings
         self._costs = Experience.of(len(search.matrix.cost), search.controls.seed)
-        self._domain = Domain.of(search.matrix, propagates=self._settings.propagation)
-        domain = self._domain.copy()
-        top = Node(root.solution.bound if domain.propagate() else math.inf, separated=True)
-        endless = bool(np.isinf(domain.upper - domain.lower)[search.integers].any())
-        key = None if search.controls.node_selector is None else self._key
-        queue = OpenNodes(key, endless=endless)
-        self._tree = Tree(top, domain, search.standing.gap, queue)
-        self._fixed_for = math.inf
+        self._tree = Tree(*self._top(), search.standing.gap)
+        self._restarts = Restarts(search)
+        self._restarting = False
         self._lasting: set[Worker] = set()
         self._failed = threading.Event()
         self._looking = threading.Lock()
-        self._heuristics = Heuristics(search, root, self._domain)
 
     def run(self) -> None:
         search, tree = self._search, self._tree
-        others = search.controls.threads - 1
         try:
-            with ThreadPoolExecutor(max(others, 1)) as threads:
-                futures = [
-                    threads.submit(contextvars.copy_context().run, self._explore)
-                    for _ in range(others)
-                ]
-                self._explore()
-            for future in futures:
-                future.result()
+            if self._settings.presolve:
+                self._presolve()
+            self._plant()
+            self._heuristics = Heuristics(search, self._root, self._domain)
+            while not search.closed:
+                self._explore_in_threads()
+                if not self._restarting:
+                    break
+                self._presolve()
+                self._plant()
         finally:
             search.nodes = self._earlier + tree.nodes
             search.prove(tree.bound)
@@ -80,6 +79,39 @@ class _Driver:
             search.phases.append(Phase("tree", tree.nodes, seconds, self._ending()))
         if tree.unresolved < search.target:
             search.message = "the LP tolerances cannot settle some nodes, so there is no proof"
+
+    def _top(self) -> tuple[Node, Domain]:
+        """Return the first node of a tree below the present root, and its domain."""
+        search = self._search
+        self._domain = Domain.of(search.matrix, propagates=self._settings.propagation)
+        self._fixed_for, domain = math.inf, self._domain.copy()
+        bound = self._root.solution.bound if domain.propagate() else math.inf
+        return Node(bound, separated=True), domain
+
+    def _plant(self) -> None:
+        search, (top, domain) = self._search, self._top()
+        endless = bool(np.isinf(domain.upper - domain.lower)[search.integers].any())
+        key = None if search.controls.node_selector is None else self._key
+        self._tree.restart(top, domain, OpenNodes(key, endless=endless))
+
+    def _presolve(self) -> None:
+        """Presolve the model within the tree's bounds, and solve its root."""
+        search, tree = self._search, self._tree
+        search.prove(tree.bound)
+        self._fix_at_root()
+        self._restarting = False
+        if not search.closed:
+            self._root = self._restarts.new_root(self._root, tree, lasting=bool(self._lasting))
+
+    def _explore_in_threads(self) -> None:
+        others = self._search.controls.threads - 1
+        with ThreadPoolExecutor(max(others, 1)) as threads:
+            futures = [
+                threads.submit(contextvars.copy_context().run, self._explore) for _ in range(others)
+            ]
+            self._explore()
+        for future in futures:
+            future.result()
 
     def _ending(self) -> str:
         search = self._search
@@ -93,7 +125,8 @@ class _Driver:
 
     def _explore(self) -> None:
         try:
-            worker = _worker(self._search, self._root, self._costs, self._domain)
+            lasting = bool(self._lasting)
+            worker = _worker(self._search, self._root, self._costs, self._domain, lasting)
             self._tree.explore(worker, self._proceed)
         except BaseException:
             self._failed.set()
@@ -120,7 +153,7 @@ class _Driver:
                 self._between_plunges(worker)
             finally:
                 self._looking.release()
-        return True
+        return not self._restarting
 
     def _between_plunges(self, worker: Worker) -> None:
         search = self._search
@@ -133,6 +166,7 @@ class _Driver:
         if search.controls.heuristics and not search.closed:
             self._heuristics.run(worker, self._tree)
             self._fix_at_root()
+        self._restarting = self._restarting or self._restarts.due(self._tree)
 
     def _fix_at_root(self) -> None:
         """Narrow the whole tree by the root's reduced costs, whenever the cutoff has fallen."""

@@ -21,6 +21,10 @@ class TreeSettings:
     """Whether to follow the formulation's branching priorities."""
     counts: bool = True
     """Whether to count the setups of a bare model, and branch on the counts too."""
+    presolve: bool = True
+    """Whether to fix columns and tighten rows before the first node."""
+    restarts: bool = True
+    """Whether to begin again once a young tree has fixed many columns for good."""
     fixing: bool = True
     """Reduced-cost fixing."""
     propagation: bool = True

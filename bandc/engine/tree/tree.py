@@ -58,6 +58,12 @@ class Tree:
         with self._changed:
             return min(self._queue.bound, self.unresolved, self._given_up, *self._held.values())
 
+    def restart(self, root: Node, domain: Domain, queue: OpenNodes) -> None:
+        """Forget all nodes, while no worker explores. The counts go on."""
+        self.domain, self._queue, self._held = domain, queue, {}
+        self.unresolved = self._given_up = math.inf
+        queue.push(root)
+
     def best_open(self) -> Node | None:
         with self._changed:
             return self._queue.best

@@ -55,11 +55,11 @@ class SimplexLp:
         self._matrix, self._pool, self._clock = matrix, pool, clock
         self._given = given = _given(matrix)
         self._simplex = Simplex(given=given)
-        self._first_cut = len(matrix.cost) + pool.model_rows
+        self._first_cut = len(matrix.cost) + len(matrix.rows)
         self._pool_rows: Rows | None = None
         self._fill = _FILL
         self._cap_costs(WorkingCosts())
-        self._add_rows(np.arange(pool.model_rows))
+        self._add_rows(matrix.places.number)
         self._make_room()
         self._bound: float | None = None
         """Of the last solve, if its factors can be probed."""
@@ -139,7 +139,7 @@ class SimplexLp:
     def restore(self, basis: Basis) -> None:
         given, count = self._given, self._first_cut + len(basis.cuts)
         self._simplex.alive, self._bound, self._highs_solved = False, None, False
-        given.rows = self._pool.model_rows
+        given.rows = given.model_rows
         self._list_rows(basis.cuts)
         self.cuts, given.status[:count] = basis.cuts, basis.status
         given.weight[:count] = 0.0 if basis.weights is None else basis.weights
