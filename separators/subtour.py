@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from separators import tolerances
+from separators import _flow_kernels, tolerances
 from separators._compiler.loading import loading
-from separators.arrays import ABSENT, Floats, Ints, check_shapes, point, values
+from separators.arrays import ABSENT, Bools, Floats, Ints, check_shapes, point, values
 from separators.base import Base, Columns
 from separators.cut import Cut, Cuts
 
@@ -41,6 +41,7 @@ class Subtour(Base):
     """
 
     name = "subtour"
+    shorten = True
 
     def __init__(
         self,
@@ -59,10 +60,11 @@ class Subtour(Base):
             raise ValueError(f"the back end is 'compiled' or 'networkx', not {backend!r}")
         self.required = required
         self._backend, self._degree = backend, float(degree)
-        self.arcs = np.array(self._indices(arcs), ndmin=3)
+        self.arcs = self._indices(arcs)
+        self.arcs = self.arcs.reshape(-1, *self.arcs.shape[-2:])
         shape = self.arcs.shape[:2]
         self.start, self.visit = (
-            np.full(shape, ABSENT) if each is None else np.array(self._indices(each), ndmin=2)
+            np.full(shape, ABSENT) if each is None else self._indices(each).reshape(shape)
             for each in (start, visit)
         )
         self.rooted, self._visit_all = start is None, visit is None
@@ -79,53 +81,30 @@ class Subtour(Base):
             )
 
     def separate(self, x: Floats) -> Cuts:
-        if self._backend == "networkx":
-            return Cuts.of(cut for _, _, cut in self.violated_sets(x))
-        from separators._flow_kernels import separate_subtours
-
-        columns = (self.arcs, self.start, self.visit)
-        numbers = (self._degree, self._degree * self._visit_all, tolerances.SEPARATION)
-        return Cuts(*separate_subtours(*self._network(x), *columns, *numbers))
-
-    def _network(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        x = point(x, self._last)
-        flow, supply = values(x, self.arcs), self._degree * values(x, self.start)
-        need = self._degree * (np.ones(supply.shape) if self._visit_all else values(x, self.visit))
-        if self.rooted:
-            supply[:, 0] = 2.0 * need.max(initial=self._degree)
-        return flow, supply, need
+        return self._cuts(*self._short_sets(x))
 
     def violated_sets(self, x: Floats) -> Iterator[tuple[int, list[int], Cut]]:
         """Yield for each cut that a point violates the graph's number, the set, and the cut."""
+        found, sets = self._short_sets(x)
+        for node, inside, cut in zip(found.tolist(), sets, self._cuts(found, sets), strict=True):
+            yield node // len(inside), np.flatnonzero(inside).tolist(), cut
+
+    def _short_sets(self, x: Floats) -> tuple[Ints, Bools]:
+        x = point(x, self._last)
+        supply = self._degree * values(x, self.start)
+        need = self._degree * (np.ones(supply.shape) if self._visit_all else values(x, self.visit))
+        if self.rooted:
+            supply[:, 0] = np.inf
+        order = np.argsort(-need, kind="stable")
+        if self._backend == "compiled":
+            return _flow_kernels.short_sets(x, self.arcs, supply, need, order, tolerances.SEPARATION)
         with loading():
-            import networkx as nx
+            from separators._networkx_flows import short_sets
+        return short_sets(values(x, self.arcs), supply, need, order, tolerances.SEPARATION)
 
-        # networkx's flow algorithms are exact only on whole numbers.
-        grain = tolerances.ROUNDING / 10
-        flow, supply, need = self._network(x)
-        for g, (capacity, source) in enumerate(zip(flow, supply, strict=True)):
-            graph = nx.DiGraph()
-            graph.add_nodes_from(["start", *range(len(source))])
-            for i, j in np.argwhere(capacity > grain).tolist():
-                graph.add_edge(i, j, capacity=round(capacity[i, j] / grain))
-            for i in np.flatnonzero(source > grain).tolist():
-                graph.add_edge("start", i, capacity=round(source[i] / grain))
-            seen = set()
-            for k in np.argsort(-need[g], kind="stable").tolist():
-                if need[g, k] <= tolerances.SEPARATION:
-                    break
-                reach, (_, inside) = nx.minimum_cut(graph, "start", k)
-                if need[g, k] - reach * grain > tolerances.SEPARATION:
-                    if frozenset(inside) not in seen:
-                        yield g, sorted(inside), self._cut(g, sorted(inside), k)
-                    seen.add(frozenset(inside))
-
-    def _cut(self, g: int, inside: list[int], k: int) -> Cut:
-        entering = np.delete(self.arcs[g], inside, axis=0)[:, inside].ravel()
-        columns = np.concatenate([entering, self.start[g, inside], [self.visit[g, k]]])
-        weights = np.repeat([1.0, self._degree, -self._degree], [len(entering), len(inside), 1])
-        present = columns != ABSENT
-        return Cut(columns[present], weights[present], self._degree * self._visit_all)
+    def _cuts(self, found: Ints, sets: Bools) -> Cuts:
+        columns, rhs = (self.arcs, self.start, self.visit), self._degree * self._visit_all
+        return Cuts(*_flow_kernels.subtour_cuts(found, sets, *columns, self._degree, rhs))
 
 
 def _both_ways(edges: Ints) -> Ints:

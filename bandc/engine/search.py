@@ -34,7 +34,7 @@ class Search(Scope):
     ) -> None:
         matrix, scaling = scaled(model, controls.unit, standing.sign < 0)
         pool = Pool(matrix.rows, len(matrix.cost), scaling.size)
-        separation = Separation(attached, pool, matrix, scaling, clock, controls)
+        separation = Separation(attached, pool, matrix, scaling, clock, controls, model)
         step = _objective_step(model, controls.objective_step) / abs(scaling.money)
         cheapest = float(np.abs(matrix.cost[matrix.cost != 0]).min(initial=1.0))
         resolution = Resolution(step, matrix.offset, 1e-3 * cheapest)

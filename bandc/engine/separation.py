@@ -16,6 +16,7 @@ from bandc.engine.node_view import LpState, NodeView
 from bandc.engine.pool import Candidates, Pool
 from bandc.engine.recorder import CutRecord, Recorder
 from bandc.engine.roster import Roster
+from bandc.engine.shortening import Equations
 from bandc.engine.statistics import SeparatorStatistics
 from bandc.errors import InputError, InvalidCutError
 from separators import Separator, tolerances
@@ -43,6 +44,8 @@ class SeparatorSettings:
     """The most cuts in a round."""
     min_violation: Positive | None = None
     """Of a cut scaled to have coefficients around one."""
+    shorten: bool | None = None
+    """Whether equations of the model are added to a cut where that leaves it fewer entries."""
 
     def runs(self, depth: int, round_: int) -> bool:
         """Whether the separator runs at a fractional point."""
@@ -71,6 +74,11 @@ class Attached:
     named: bool = True
     """False if it runs only because it is a default."""
 
+    @property
+    def shortens(self) -> bool:
+        chosen = None if self.settings is None else self.settings.shorten
+        return getattr(self.separator, "shorten", False) is True if chosen is None else chosen
+
 
 class _Place(NamedTuple):
     """Where a point comes from."""
@@ -95,6 +103,7 @@ class Separation:
         scaling: Scaling,
         clock: Clock,
         controls: Controls,
+        original: Matrix,
     ) -> None:
         self.attached, self.pool, self._controls = attached, pool, controls
         self.known: Floats | None = None
@@ -107,6 +116,7 @@ class Separation:
         """Those of them that might still lift the root bound."""
         self.in_tree = any(each.settings and each.settings.where == "tree" for each in attached)
         self._matrix, self._scaling, self._clock = matrix, scaling, clock
+        self._equations = {each: Equations.of(original) for each in attached if each.shortens}
         self._position = {each: k for k, each in enumerate(attached)}
         self._with_node = {each for each in attached if takes_node(each.separator)}
         narrow = {each for each in attached if each.foreign} - self._with_node
@@ -240,6 +250,8 @@ class Separation:
     def _call(self, each: Attached, call: Callable[..., Iterable[Any]], *arguments: Any) -> Cuts:
         started = self._clock.elapsed
         cuts = _packed(each, call(*arguments))
+        if len(cuts) and each in self._equations:
+            cuts = self._equations[each].shortened(cuts)
         each.statistics.calls += 1
         each.statistics.seconds += self._clock.elapsed - started
         return cuts

@@ -1,0 +1,139 @@
+"""Writing a cut with fewer entries, by adding equations of the model to it.
+
+With the degree equations of a tour, this turns the edges across the border of a set into those
+inside its smaller side. All numbers are small and whole, so the arithmetic is exact.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bandc.engine._pool_kernels import CutArrays
+from bandc.engine.matrix import Matrix, RowArrays
+from separators._compiler.jit import leaf, light_kernel
+from separators._compiler.rows import Packed
+from separators.arrays import Floats, Ints
+from separators.cut import Cuts
+
+_LARGEST = 1000.0
+"""No number of an equation or of a cut that takes part is larger."""
+_SHORT = 8
+"""A cut with fewer entries stays as it is."""
+
+
+class Equations(NamedTuple):
+    """The equations on integer columns, in the user's units, and those of each column."""
+
+    rows: RowArrays
+    start: Ints
+    row: Ints
+
+    @staticmethod
+    def of(model: Matrix) -> "Equations":
+        rows = model.rows
+        unfit = rows.sums(~(model.integer[rows.index] & _is_plain(rows.value)))
+        fit = (rows.lower == rows.upper) & _is_plain(rows.lower) & (unfit == 0)
+        rows = rows.take(np.flatnonzero(fit))
+        order = np.argsort(rows.index, kind="stable")
+        start = np.searchsorted(rows.index[order], np.arange(len(model.cost) + 1))
+        return Equations(rows.arrays, start, rows.owners()[order])
+
+    def shortened(self, cuts: Cuts) -> Cuts:
+        """Return cuts that say the same wherever the equations hold."""
+        if not len(self.row):
+            return cuts
+        given = CutArrays(cuts.start, cuts.indices, cuts.coefficients, cuts.rhs)
+        return Cuts(*_shorten(given, self), cuts.local, cuts.sign)
+
+
+def _is_plain(numbers: Floats) -> np.ndarray:
+    return (numbers == np.rint(numbers)) & (np.abs(numbers) <= _LARGEST)
+
+
+@light_kernel
+def _shorten(cuts: CutArrays, equations: Equations) -> Packed:
+    rows, columns = equations.rows, len(equations.start) - 1
+    start, rhs = np.zeros(len(cuts.start), np.int64), cuts.rhs.copy()
+    index, value = np.empty(len(cuts.column), np.int64), np.empty(len(cuts.column))
+    weight, shared = np.zeros(columns), np.zeros(len(rows.lower), np.int64)
+    met, filled = np.empty(len(rows.lower), np.int64), 0
+    for k in range(len(rhs)):
+        first, last = cuts.start[k], cuts.start[k + 1]
+        if last - first < _SHORT or not _takes_part(cuts, k, columns):
+            for e in range(first, last):
+                index[filled], value[filled] = cuts.column[e], cuts.value[e]
+                filled += 1
+            start[k + 1] = filled
+            continue
+        count, used = _spread(cuts, k, equations, weight, shared, met), 0
+        for row in met[:count]:
+            if 2 * shared[row] >= rows.start[row + 1] - rows.start[row]:
+                times = _subtract(rows, row, weight)
+                rhs[k] -= times * rows.lower[row]
+                met[used] = row
+                used += 1 if times else 0
+            shared[row] = 0
+        filled = _collect(cuts.column, first, last, weight, index, value, filled)
+        for row in met[:used]:
+            first, last = rows.start[row], rows.start[row + 1]
+            filled = _collect(rows.column, first, last, weight, index, value, filled)
+        start[k + 1] = filled
+    return start, index[:filled], value[:filled], rhs
+
+
+@leaf
+def _takes_part(cuts: CutArrays, k: int, columns: int) -> bool:
+    fits = abs(cuts.rhs[k]) <= _LARGEST and cuts.rhs[k] == np.rint(cuts.rhs[k])
+    for e in range(cuts.start[k], cuts.start[k + 1]):
+        a = cuts.value[e]
+        fits = fits and 0 <= cuts.column[e] < columns and abs(a) <= _LARGEST and a == np.rint(a)
+    return fits
+
+
+@leaf
+def _spread(
+    cuts: CutArrays, k: int, equations: Equations, weight: Floats, shared: Ints, met: Ints
+) -> int:
+    """Write a cut into ``weight``. List the equations that it meets, and count the shared columns."""
+    count = 0
+    for e in range(cuts.start[k], cuts.start[k + 1]):
+        j = cuts.column[e]
+        weight[j] += cuts.value[e]
+        for at in range(equations.start[j], equations.start[j + 1]):
+            row = equations.row[at]
+            if not shared[row]:
+                met[count] = row
+                count += 1
+            shared[row] += 1
+    return count
+
+
+@leaf
+def _subtract(rows: RowArrays, row: int, weight: Floats) -> float:
+    """Subtract the multiple of a row that cancels most entries, unless more come. Return it."""
+    times, votes, entries = 0.0, 0, range(rows.start[row], rows.start[row + 1])
+    for e in entries:  # A majority vote in one pass.
+        if weight[rows.column[e]]:
+            times = times if votes else np.rint(weight[rows.column[e]] / rows.value[e])
+            votes += 1 if weight[rows.column[e]] == times * rows.value[e] else -1 if votes else 0
+    gain = 0
+    for e in entries:
+        own = weight[rows.column[e]]
+        gain += -1 if not own else 1 if own == times * rows.value[e] else 0
+    if gain < 0 or abs(times) > _LARGEST:
+        return 0.0
+    for e in entries:
+        weight[rows.column[e]] -= times * rows.value[e]
+    return times
+
+
+@leaf
+def _collect(
+    columns: Ints, first: int, last: int, weight: Floats, index: Ints, value: Floats, filled: int
+) -> int:
+    """Move the weights of some columns to the end of the entries, and return the new end."""
+    for e in range(first, last):
+        if weight[columns[e]]:
+            index[filled], value[filled], weight[columns[e]] = columns[e], weight[columns[e]], 0.0
+            filled += 1
+    return filled
