@@ -85,7 +85,9 @@ def build(net: Network, backend: str = "compiled") -> tuple[mip.Model, list[Subt
                 model += before[t, i] + received >= net.room[i] * visits
 
     # Some periods need so many visits, whatever the stock before them.
-    for i, (first, last) in itertools.product(customers, itertools.combinations(range(net.periods + 1), 2)):
+    for i, (first, last) in itertools.product(
+        customers, itertools.combinations(range(net.periods + 1), 2)
+    ):
         most = net.room[i] - net.demand[i] if first else net.stock[i]
         needed = np.ceil((net.demand[i] * (last - first) - most) / min(net.room[i], net.capacity))
         if needed > 0:

@@ -67,7 +67,13 @@ def maximum_flow(graph: Support, supply: Floats, sink: int, enough: float, insid
 
 @leaf
 def _nearest_supply(
-    graph: Support, residual: Floats, left: Floats, sink: int, seen: Bools, queue: Ints, onward: Ints
+    graph: Support,
+    residual: Floats,
+    left: Floats,
+    sink: int,
+    seen: Bools,
+    queue: Ints,
+    onward: Ints,
 ) -> int:
     """Search backwards from the sink, breadth first. ``onward`` gets each node's arc towards it."""
     for i in range(len(seen)):

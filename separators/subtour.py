@@ -97,7 +97,9 @@ class Subtour(Base):
             supply[:, 0] = np.inf
         order = np.argsort(-need, kind="stable")
         if self._backend == "compiled":
-            return _flow_kernels.short_sets(x, self.arcs, supply, need, order, tolerances.SEPARATION)
+            return _flow_kernels.short_sets(
+                x, self.arcs, supply, need, order, tolerances.SEPARATION
+            )
         with loading():
             from separators._networkx_flows import short_sets
         return short_sets(values(x, self.arcs), supply, need, order, tolerances.SEPARATION)

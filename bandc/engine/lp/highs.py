@@ -298,7 +298,8 @@ class HighsLp:
             return Solution(Outcome.UNBOUNDED if falls.any() else Outcome.FAILED)
         if status == _Status.kInfeasible and self._highs.getDualRayExist()[1]:
             ray = np.array(self._highs.getDualRay()[2])
-            return _INFEASIBLE if self._region().is_empty_by(ray) else Solution(Outcome.FAILED)
+            proved = replace(_INFEASIBLE, duals=ray, cuts=self.cuts)
+            return proved if self._region().is_empty_by(ray) else Solution(Outcome.FAILED)
         found = self._highs.getSolution()
         if status not in (_Status.kOptimal, _Status.kObjectiveBound) or not found.dual_valid:
             return Solution(Outcome.FAILED)
@@ -310,7 +311,7 @@ class HighsLp:
         duals = np.array(found.row_dual) / self.costs.scale
         proof = self._region().prove(self._matrix.cost, self._matrix.offset, duals, x)
         if proof.bound >= cutoff:
-            return Solution(Outcome.CUT_OFF, proof.bound)
+            return Solution(Outcome.CUT_OFF, proof.bound, duals=proof.duals, cuts=self.cuts)
         if status != _Status.kOptimal:
             return Solution(Outcome.FAILED)
         return Solution(Outcome.OPTIMAL, proof.bound, x, proof.reduced_cost, proof.duals, self.cuts)

@@ -23,7 +23,10 @@ class Outcome(enum.Enum):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A solved LP. Only an optimal one has a point, reduced costs and duals."""
+    """A solved LP. Only an optimal one has a point and reduced costs.
+
+    One that is cut off may have the duals that prove it: a ray, if its bound is infinite.
+    """
 
     outcome: Outcome
     bound: float = -math.inf

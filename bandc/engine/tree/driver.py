@@ -127,7 +127,7 @@ class _Driver:
         try:
             lasting = bool(self._lasting)
             worker = _worker(self._search, self._root, self._costs, self._domain, lasting)
-            self._tree.explore(worker, self._proceed)
+            self._tree.explore(worker, self._proceed, learns=self._settings.conflicts)
         except BaseException:
             self._failed.set()
             raise

@@ -25,6 +25,8 @@ class TreeSettings:
     """Whether to fix columns and tighten rows before the first node."""
     restarts: bool = True
     """Whether to begin again once a young tree has fixed many columns for good."""
+    conflicts: bool = True
+    """Whether to propagate the proofs of the LPs that have pruned a node."""
     fixing: bool = True
     """Reduced-cost fixing."""
     propagation: bool = True

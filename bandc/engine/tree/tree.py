@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Callable
 
+from bandc.engine.tree.conflicts import Conflicts
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.nodes import Node, OpenNodes
 from bandc.engine.tree.visit import Solved, Visit
@@ -68,20 +69,29 @@ class Tree:
         with self._changed:
             return self._queue.best
 
-    def explore(self, worker: Worker, proceed: Callable[[Worker, bool], bool]) -> None:
+    def explore(
+        self, worker: Worker, proceed: Callable[[Worker, bool], bool], *, learns: bool = False
+    ) -> None:
         """Solve nodes until none that matters is left.
 
         ``proceed`` is asked before each. It is told whether the worker is between plunges, when
-        it may be used for other things.
+        it may be used for other things. A worker that ``learns`` keeps the proofs that prune nodes.
         """
+        conflicts = Conflicts(worker.search) if learns else None
         while proceed(worker, True):
             node = self._take(worker)
             if node is None and not self._held:
                 return
-            if node is not None and not self._plunge(worker, node, proceed):
+            if node is not None and not self._plunge(worker, node, proceed, conflicts):
                 return
 
-    def _plunge(self, worker: Worker, node: Node, proceed: Callable[[Worker, bool], bool]) -> bool:
+    def _plunge(
+        self,
+        worker: Worker,
+        node: Node,
+        proceed: Callable[[Worker, bool], bool],
+        conflicts: Conflicts | None,
+    ) -> bool:
         """Solve a node, and then child after child. Return False if told not to proceed."""
         search, top = worker.search, node
         worker.move_to(node, self.domain)
@@ -91,7 +101,7 @@ class Tree:
             before, node.basis = worker.work, None
             number = next(self._numbers) if node.number is None else node.number
             patience = math.inf if deep else self._patience(worker, node)
-            solved = Visit(worker, node, number, self._gap, patience).run()
+            solved = Visit(worker, node, number, self._gap, patience, conflicts).run()
             if node is top and solved.children and len(worker.solution.x):
                 self.relaxed = worker.solution.x
             tired = node.depth >= floor or worker.work > began + _PLUNGE_WORK

@@ -10,6 +10,7 @@ from bandc.engine.lp.protocol import Outcome
 from bandc.engine.recorder import NodeRecord
 from bandc.engine.tree._kernels import differences
 from bandc.engine.tree.branching import branches
+from bandc.engine.tree.conflicts import Conflicts
 from bandc.engine.tree.leaks import hidden_leak, leakiest, sides
 from bandc.engine.tree.nodes import Branch, Changes, Node
 from bandc.engine.tree.worker import UNSOLVED, Worker
@@ -49,8 +50,15 @@ class Visit:
     """
 
     def __init__(
-        self, worker: Worker, node: Node, number: int, gap: float, patience: float
+        self,
+        worker: Worker,
+        node: Node,
+        number: int,
+        gap: float,
+        patience: float,
+        conflicts: Conflicts | None,
     ) -> None:
+        self._conflicts = conflicts
         self._worker, self._search, self._domain = worker, worker.search, worker.domain
         self._node, self._number, self._gap, self._patience = node, number, gap, patience
         self._inherited = worker.domain.bounds.copy()
@@ -85,11 +93,15 @@ class Visit:
 
     def _propagate(self, branch: Branch | None) -> bool:
         """Apply a branching and what it implies. Return whether any point is left."""
-        return self._domain.propagate() if branch is None else self._domain.restrict(branch)
+        domain, conflicts = self._domain, self._conflicts
+        holds = domain.propagate() if branch is None else domain.restrict(branch)
+        return holds and (conflicts is None or conflicts.propagate(domain))
 
     def _solve(self) -> None:
         solution = self._worker.solve_lp()
         optimal = solution.outcome is Outcome.OPTIMAL
+        if solution.outcome is Outcome.CUT_OFF and self._conflicts is not None:
+            self._conflicts.learn(solution, self._domain)
         self._bound = max(self._bound, solution.bound)
         self._candidates = self._worker.fractional() if optimal else _NONE
         if self._rounds or not optimal:

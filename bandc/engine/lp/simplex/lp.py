@@ -90,7 +90,8 @@ class SimplexLp:
             self._clock.check()
             outcome = self._run(SOLVE)
             if outcome == CUT_OFF:
-                return Solution(Outcome.CUT_OFF, simplex.bound)
+                duals = given.duals[: given.rows].copy()
+                return Solution(Outcome.CUT_OFF, simplex.bound, duals=duals, cuts=self.cuts)
             if outcome == OPTIMAL:
                 self._bound = bound = simplex.bound
                 vectors = (
