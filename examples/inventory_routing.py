@@ -11,7 +11,7 @@ import mip
 import numpy as np
 
 import bandc
-from separators import Subtour
+from separators import RoundedCapacity, Separator, Subtour, VehicleLoad
 
 
 @dataclass(frozen=True)
@@ -43,55 +43,55 @@ def draw(customers: int, periods: int, seed: int, holding_cost: float = 0.03, **
     return Network(periods, place, stock, room, demand, costs.round(2), load, **rules)
 
 
-def build(net: Network, backend: str = "compiled") -> tuple[mip.Model, list[Subtour]]:
-    """Return the model, and the separator of the rows that it lacks."""
-    model, nodes, periods = mip.Model(solver_name=mip.CBC), len(net.place), range(net.periods)
-    customers, tours = range(1, nodes), list(np.ndindex(net.periods, net.vehicles))
+def build(net: Network, backend: str = "compiled") -> tuple[mip.Model, list[Separator]]:
+    """Return the model and its separators. Their required cuts are rows that the model lacks."""
+    model, nodes, periods = mip.Model(solver_name=mip.CBC), len(net.place), net.periods
     distance = np.linalg.norm(net.place[:, None] - net.place, axis=2).round()
-    stock = np.array([[model.add_var(obj=cost) for cost in net.holding_cost] for _ in periods])
-    before = np.vstack([net.stock.astype(object), stock[:-1]])
-    visit, delivery = np.full((2, net.periods, net.vehicles, nodes), None)
-    edge = np.full((*visit.shape, nodes), None)
+    stock, visit, delivery = np.full((3, periods, nodes), None)
+    edge = np.full((periods, nodes, nodes), None)
+    for t in range(periods):
+        before = stock[t - 1] if t else net.stock
+        stock[t] = [model.add_var(obj=cost) for cost in net.holding_cost]
+        visit[t, 0] = model.add_var(var_type=mip.INTEGER, ub=net.vehicles)  # counts the tours
+        for i in range(1, nodes):
+            visit[t, i], delivery[t, i] = model.add_var(var_type=mip.BINARY), model.add_var()
+            stock[t, i].ub = net.room[i] - net.demand[i]
+            model += before[i] + delivery[t, i] - stock[t, i] == net.demand[i]
+            model += delivery[t, i] <= min(net.room[i], net.capacity) * visit[t, i]
+            model += visit[t, i] <= visit[t, 0]
+            if net.order_up_to:
+                model += before[i] + delivery[t, i] >= net.room[i] * visit[t, i]
 
-    for t, k in tours:
-        visit[t, k] = [model.add_var(var_type=mip.BINARY) for _ in range(nodes)]
-        for i, j in itertools.combinations(range(nodes), 2):
-            column = model.add_var(obj=distance[i, j], var_type=mip.INTEGER, ub=1 if i else 2)
-            edge[t, k, i, j] = edge[t, k, j, i] = column
-        for i in range(nodes):
-            model += mip.xsum(np.delete(edge[t, k, i], i)) == 2 * visit[t, k, i]
-        for i in customers:
-            delivery[t, k, i] = model.add_var()
-            model += delivery[t, k, i] <= min(net.room[i], net.capacity) * visit[t, k, i]
-            model += visit[t, k, i] <= visit[t, k, 0]
-        model += mip.xsum(delivery[t, k, 1:]) <= net.capacity * visit[t, k, 0]
-        for i in range(nodes if k else 0):  # The vehicles are ordered by their first customer.
-            model += visit[t, k, i] <= mip.xsum(visit[t, k - 1, min(i, 1) : max(i, 1)])
-
-    for t in periods:
-        made = -net.demand[0]
+        made, sent = -net.demand[0], mip.xsum(delivery[t, 1:])
         if net.setup_cost is not None:
             made = model.add_var(obj=net.unit_cost)
             setup = model.add_var(obj=net.setup_cost, var_type=mip.BINARY)
-            model += made <= net.demand[1:].sum() * (net.periods - t) * setup
-        model += before[t, 0] + made - mip.xsum(delivery[t, :, 1:].flat) == stock[t, 0]
-        for i in customers:
-            received, visits = mip.xsum(delivery[t, :, i]), mip.xsum(visit[t, :, i])
-            model += before[t, i] + received - stock[t, i] == net.demand[i]
-            stock[t, i].ub = net.room[i] - net.demand[i]
-            if net.vehicles > 1:
-                model += visits <= 1
-            if net.order_up_to:
-                model += before[t, i] + received >= net.room[i] * visits
+            model += made <= net.demand[1:].sum() * (periods - t) * setup
+        model += before[0] + made - sent == stock[t, 0]
+        model += sent <= net.capacity * visit[t, 0]
 
-    # Some periods need so many visits, whatever the stock before them.
-    for i, (first, last) in itertools.product(customers, itertools.combinations(range(net.periods + 1), 2)):
-        most = net.room[i] - net.demand[i] if first else net.stock[i]
-        needed = np.ceil((net.demand[i] * (last - first) - most) / min(net.room[i], net.capacity))
-        if needed > 0:
-            model += mip.xsum(visit[first:last, :, i].flat) >= needed
+        for i, j in itertools.combinations(range(nodes), 2):
+            column = model.add_var(obj=distance[i, j], var_type=mip.INTEGER, ub=1 if i else 2)
+            edge[t, i, j] = edge[t, j, i] = column
+        for i in range(nodes):
+            model += mip.xsum(np.delete(edge[t, i], i)) == 2 * visit[t, i]
     model.objective += net.fixed_cost
-    return model, [Subtour(edge, visit=visit, degree=2, backend=backend)]
+
+    # Valid inequalities: a window of periods needs so many visits, however full the stock is.
+    fullest = np.vstack([net.stock, *[net.room - net.demand] * (periods - 1)])
+    for first, last in itertools.combinations(range(periods + 1), 2):
+        need = net.demand * (last - first) - fullest[first]
+        for i in np.flatnonzero(need > 0):
+            least = np.ceil(need[i] / min(net.room[i], net.capacity))
+            model += mip.xsum(visit[first:last, i]) >= least
+
+    separators = [Subtour(edge, visit=visit, degree=2, backend=backend)]
+    if net.vehicles > 1:
+        separators += [
+            VehicleLoad(edge, delivery, net.capacity, degree=2),
+            RoundedCapacity(edge, net.demand, net.capacity, fullest, degree=2),
+        ]
+    return model, separators
 
 
 if __name__ == "__main__":

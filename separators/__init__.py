@@ -21,6 +21,7 @@ from separators.no_setup import NoSetup
 from separators.node import LpRows, Node, TableauRow
 from separators.period_load import PeriodLoad
 from separators.subtour import Subtour
+from separators.vehicles import RoundedCapacity, VehicleLoad
 from separators.wagner_whitin import WagnerWhitin
 
 __all__ = [
@@ -41,9 +42,11 @@ __all__ = [
     "NoSetup",
     "Node",
     "PeriodLoad",
+    "RoundedCapacity",
     "Separator",
     "Subtour",
     "TableauRow",
+    "VehicleLoad",
     "WagnerWhitin",
     "as_generator",
 ]

@@ -5,28 +5,31 @@ from typing import Literal
 
 import numpy as np
 
-from separators import _flow_kernels, tolerances
+from separators import tolerances
 from separators._compiler.loading import loading
-from separators.arrays import ABSENT, Bools, Floats, Ints, check_shapes, point, values
-from separators.base import Base, Columns
+from separators._flow_kernels import border_cuts, short_sets
+from separators._tours import Tours
+from separators.arrays import ABSENT, Bools, Floats, Ints, point, values
+from separators.base import Columns
 from separators.cut import Cut, Cuts
 
 Backend = Literal["compiled", "networkx"]
 
 
-class Subtour(Base):
+class Subtour(Tours):
     """Connectivity cuts: every visited node must be reachable from where the walk starts.
 
     For a set ``S`` of nodes and ``k`` in ``S``::
 
         arcs into S >= degree * (visit[k] - sum over i in S of start[i])
 
-    With flow conservation this is (13) of Almada-Lobo et al. (2007). The most violated set of each
-    ``k`` is a minimum cut between the start and ``k``. ``backend`` chooses networkx's
-    ``minimum_cut`` or a compiled maximum flow; both return the smallest such set.
+    With flow conservation this is (13) of Almada-Lobo et al. (2007). The nodes take turns by
+    falling ``visit``, each with the smallest set of a minimum cut that parts it from the start and
+    from the nodes before it, so the most violated cut is always found. ``backend`` chooses the
+    maximum flow of networkx or a compiled one; both give the same cuts.
 
     ``arcs`` holds columns, node x node with row = from and None for no arc, and ``start`` and
-    ``visit`` one per node; a leading axis makes several graphs, such as one per period. Without
+    ``visit`` one per node; leading axes make several graphs, as by period and vehicle. Without
     ``start`` the walk starts at node 0, and without ``visit`` every node must be visited. A node
     whose ``visit`` is None need not be reached.
 
@@ -41,7 +44,6 @@ class Subtour(Base):
     """
 
     name = "subtour"
-    shorten = True
 
     def __init__(
         self,
@@ -55,30 +57,12 @@ class Subtour(Base):
         backend: Backend = "compiled",
         name: str | None = None,
     ) -> None:
-        super().__init__(name)
+        super().__init__(arcs, degree, directed, required, name)
         if backend not in ("compiled", "networkx"):
             raise ValueError(f"the back end is 'compiled' or 'networkx', not {backend!r}")
-        self.required = required
-        self._backend, self._degree = backend, float(degree)
-        self.arcs = self._indices(arcs)
-        self.arcs = self.arcs.reshape(-1, *self.arcs.shape[-2:])
-        shape = self.arcs.shape[:2]
-        self.start, self.visit = (
-            np.full(shape, ABSENT) if each is None else self._indices(each).reshape(shape)
-            for each in (start, visit)
-        )
+        self._backend = backend
+        self.start, self.visit = self._by_node(start=start), self._by_node(visit=visit)
         self.rooted, self._visit_all = start is None, visit is None
-        check_shapes((*shape, shape[1]), arcs=self.arcs)
-        check_shapes(shape, start=self.start, visit=self.visit)
-        if not degree >= 1:
-            raise ValueError(f"the degree is at least 1, not {degree}")
-        if directed is False or (directed is None and degree > 1):
-            self.arcs = _both_ways(self.arcs)
-        elif directed is None and _is_triangle(self.arcs):
-            raise ValueError(
-                "the arcs fill one triangle only, so they form no tour; pass degree=2 if they are "
-                "undirected edges, or else directed=True"
-            )
 
     def separate(self, x: Floats) -> Cuts:
         return self._cuts(*self._short_sets(x))
@@ -97,28 +81,17 @@ class Subtour(Base):
             supply[:, 0] = np.inf
         order = np.argsort(-need, kind="stable")
         if self._backend == "compiled":
-            return _flow_kernels.short_sets(x, self.arcs, supply, need, order, tolerances.SEPARATION)
+            return short_sets(x, self.arcs, supply, need, order, tolerances.SEPARATION)
         with loading():
-            from separators._networkx_flows import short_sets
-        return short_sets(values(x, self.arcs), supply, need, order, tolerances.SEPARATION)
+            from separators import _networkx_flows
+        flow = values(x, self.arcs)
+        return _networkx_flows.short_sets(flow, supply, need, order, tolerances.SEPARATION)
 
     def _cuts(self, found: Ints, sets: Bools) -> Cuts:
-        columns, rhs = (self.arcs, self.start, self.visit), self._degree * self._visit_all
-        return Cuts(*_flow_kernels.subtour_cuts(found, sets, *columns, self._degree, rhs))
-
-
-def _both_ways(edges: Ints) -> Ints:
-    back = edges.transpose(0, 2, 1)
-    for _, i, j in np.argwhere((edges != back) & (edges != ABSENT) & (back != ABSENT))[:1]:
-        raise ValueError(
-            f"the edge between the nodes {i} and {j} has a different column in each direction; "
-            "a directed tour has degree=1, and another directed graph needs directed=True"
+        graph, nodes = found // sets.shape[1], sets.shape[1]
+        others = np.column_stack(
+            [np.where(sets, self.start[graph], ABSENT), self.visit.take(found)]
         )
-    return np.ascontiguousarray(np.maximum(edges, back))
-
-
-def _is_triangle(arcs: Ints) -> bool:
-    """Whether all arcs lie on one side of the diagonal, and are more than a tree has."""
-    present = (arcs != ABSENT).any(axis=0)
-    sides = np.triu(present, 1).sum(), np.tril(present, -1).sum()
-    return bool(min(sides) == 0 and max(sides) >= len(present))
+        weights = np.where(np.arange(nodes + 1) < nodes, self._degree, -self._degree)
+        entries = border_cuts(self.arcs, self._each[graph], sets, 1.0, others, weights)
+        return Cuts(*entries, np.full(len(found), self._degree * self._visit_all))

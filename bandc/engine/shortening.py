@@ -1,7 +1,8 @@
 """Writing a cut with fewer entries, by adding equations of the model to it.
 
 With the degree equations of a tour, this turns the edges across the border of a set into those
-inside its smaller side. All numbers are small and whole, so the arithmetic is exact.
+inside its smaller side. No step rounds: an equation's numbers must be powers of two, and a difference
+that is not exact is not taken.
 """
 
 from typing import NamedTuple
@@ -12,11 +13,9 @@ from bandc.engine._pool_kernels import CutArrays
 from bandc.engine.matrix import Matrix, RowArrays
 from separators._compiler.jit import leaf, light_kernel
 from separators._compiler.rows import Packed
-from separators.arrays import Floats, Ints
+from separators.arrays import Bools, Floats, Ints
 from separators.cut import Cuts
 
-_LARGEST = 1000.0
-"""No number of an equation or of a cut that takes part is larger."""
 _SHORT = 8
 """A cut with fewer entries stays as it is."""
 
@@ -32,7 +31,9 @@ class Equations(NamedTuple):
     def of(model: Matrix) -> "Equations":
         rows = model.rows
         unfit = rows.sums(~(model.integer[rows.index] & _is_plain(rows.value)))
-        fit = (rows.lower == rows.upper) & _is_plain(rows.lower) & (unfit == 0)
+        fit = (
+            (rows.lower == rows.upper) & (_is_plain(rows.lower) | (rows.lower == 0)) & (unfit == 0)
+        )
         rows = rows.take(np.flatnonzero(fit))
         order = np.argsort(rows.index, kind="stable")
         start = np.searchsorted(rows.index[order], np.arange(len(model.cost) + 1))
@@ -46,8 +47,8 @@ class Equations(NamedTuple):
         return Cuts(*_shorten(given, self), cuts.local, cuts.sign)
 
 
-def _is_plain(numbers: Floats) -> np.ndarray:
-    return (numbers == np.rint(numbers)) & (np.abs(numbers) <= _LARGEST)
+def _is_plain(numbers: Floats) -> Bools:
+    return np.abs(np.frexp(numbers)[0]) == 0.5
 
 
 @light_kernel
@@ -59,7 +60,7 @@ def _shorten(cuts: CutArrays, equations: Equations) -> Packed:
     met, filled = np.empty(len(rows.lower), np.int64), 0
     for k in range(len(rhs)):
         first, last = cuts.start[k], cuts.start[k + 1]
-        if last - first < _SHORT or not _takes_part(cuts, k, columns):
+        if last - first < _SHORT or not _is_sound(cuts, k, columns):
             for e in range(first, last):
                 index[filled], value[filled] = cuts.column[e], cuts.value[e]
                 filled += 1
@@ -68,7 +69,7 @@ def _shorten(cuts: CutArrays, equations: Equations) -> Packed:
         count, used = _spread(cuts, k, equations, weight, shared, met), 0
         for row in met[:count]:
             if 2 * shared[row] >= rows.start[row + 1] - rows.start[row]:
-                times = _subtract(rows, row, weight)
+                times = _subtract(rows, row, weight, rhs[k])
                 rhs[k] -= times * rows.lower[row]
                 met[used] = row
                 used += 1 if times else 0
@@ -82,12 +83,12 @@ def _shorten(cuts: CutArrays, equations: Equations) -> Packed:
 
 
 @leaf
-def _takes_part(cuts: CutArrays, k: int, columns: int) -> bool:
-    fits = abs(cuts.rhs[k]) <= _LARGEST and cuts.rhs[k] == np.rint(cuts.rhs[k])
+def _is_sound(cuts: CutArrays, k: int, columns: int) -> bool:
+    """A malformed cut is left as it is, for the pool to name."""
+    sound = True
     for e in range(cuts.start[k], cuts.start[k + 1]):
-        a = cuts.value[e]
-        fits = fits and 0 <= cuts.column[e] < columns and abs(a) <= _LARGEST and a == np.rint(a)
-    return fits
+        sound &= (cuts.column[e] >= 0) & (cuts.column[e] < columns) & (abs(cuts.value[e]) < np.inf)
+    return sound
 
 
 @leaf
@@ -109,22 +110,29 @@ def _spread(
 
 
 @leaf
-def _subtract(rows: RowArrays, row: int, weight: Floats) -> float:
+def _subtract(rows: RowArrays, row: int, weight: Floats, rhs: float) -> float:
     """Subtract the multiple of a row that cancels most entries, unless more come. Return it."""
     times, votes, entries = 0.0, 0, range(rows.start[row], rows.start[row + 1])
     for e in entries:  # A majority vote in one pass.
         if weight[rows.column[e]]:
-            times = times if votes else np.rint(weight[rows.column[e]] / rows.value[e])
-            votes += 1 if weight[rows.column[e]] == times * rows.value[e] else -1 if votes else 0
-    gain = 0
+            times = times if votes else weight[rows.column[e]] / rows.value[e]
+            votes += 1 if weight[rows.column[e]] == times * rows.value[e] else -1
+    gain, exact = 0, _is_exact(rhs, times * rows.lower[row])
     for e in entries:
-        own = weight[rows.column[e]]
-        gain += -1 if not own else 1 if own == times * rows.value[e] else 0
-    if gain < 0 or abs(times) > _LARGEST:
+        own, part = weight[rows.column[e]], times * rows.value[e]
+        gain += -1 if not own else 1 if own == part else 0
+        exact &= _is_exact(own, part)
+    if gain < 0 or not exact:
         return 0.0
     for e in entries:
         weight[rows.column[e]] -= times * rows.value[e]
     return times
+
+
+@leaf
+def _is_exact(whole: float, part: float) -> bool:
+    rest = whole - part
+    return (rest + part == whole) & (whole - rest == part)
 
 
 @leaf

@@ -26,13 +26,29 @@ def _inventory(lines):
     _, x, y, stock, supply, cost = depot
     table = np.array([[0, x, y, stock, np.inf, 0, -supply, cost], *customers])
     _, x, y, stock, room, least, demand, cost = table.T
-    rules = {"vehicles": int(fleet[0])} if fleet else {"order_up_to": True, "fixed_cost": stock @ cost}
-    return Network(int(periods), np.column_stack([x, y]), stock, room, demand, cost, capacity, **rules)
+    rules = (
+        {"vehicles": int(fleet[0])} if fleet else {"order_up_to": True, "fixed_cost": stock @ cost}
+    )
+    return Network(
+        int(periods), np.column_stack([x, y]), stock, room, demand, cost, capacity, **rules
+    )
 
 
 def _production(lines):
     keyed = {key: float(value) for key, value in lines[:8]}
     nodes = int(keyed["n"]) + 1
-    x, y, cost, most, stock = np.array([[l[k] for k in (1, 2, 5, 7, 9)] for l in lines[8 : 8 + nodes]], float).T
+    x, y, cost, most, stock = np.array(
+        [[l[k] for k in (1, 2, 5, 7, 9)] for l in lines[8 : 8 + nodes]], float
+    ).T
     demand = np.array([0, *(l[1] for l in lines[9 + nodes :])], float)
-    return Network(int(keyed["l"]), np.column_stack([x, y]), stock, most + demand, demand, cost, keyed["Q"], setup_cost=keyed["f"], unit_cost=keyed["u"])
+    return Network(
+        int(keyed["l"]),
+        np.column_stack([x, y]),
+        stock,
+        most + demand,
+        demand,
+        cost,
+        keyed["Q"],
+        setup_cost=keyed["f"],
+        unit_cost=keyed["u"],
+    )
