@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-import bandc
 from examples import inventory_routing
 from examples.inventory_routing import Network
 

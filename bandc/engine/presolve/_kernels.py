@@ -1,7 +1,7 @@
 """Compiled probing, and the lifting of weights.
 
 To lift a weight is to add a multiple of a column's distance from one of its bounds to a row, as far
-as the row has room wherever the column leaves that bound (Savelsbergh 1994). The new row implies
+as the row has room wherever the column leaves that bound. The new row implies
 the old one, so it can take its place, whatever bounds showed that there is room. It allows for
 rounding errors, which a prohibitive cost would magnify.
 """

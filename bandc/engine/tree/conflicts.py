@@ -2,7 +2,7 @@
 
 The multipliers that prove such an LP's bound add its rows and the objective up to one inequality.
 It holds at every point below the cutoff, so it can prune other nodes, or fix their columns, before
-their LPs are solved (Witzig, Berthold and Heinz 2017).
+their LPs are solved.
 """
 
 import math
@@ -20,13 +20,12 @@ from bandc.engine.tree.domain import Domain
 from separators._compiler.jit import light_kernel
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import INTEGRALITY, ROUNDING, VIOLATION
-import os
 
-_PROOFS = int(os.environ.get("P", 200))
+_PROOFS = 200
 """So many are kept. A new one replaces that which has been idle longest."""
-_LONGEST = int(os.environ.get("L", 150))
+_LONGEST = 150
 """The most entries of a proof."""
-_SHARE = float(os.environ.get("S", 0.05))
+_SHARE = 0.05
 """A column that the node has not moved stays in a proof if it can use up this share of its room."""
 
 
@@ -70,15 +69,11 @@ class Conflicts:
 
     def propagate(self, domain: Domain) -> bool:
         """Narrow a domain by the proofs, and follow that up. Return False if no point is left."""
-        while self._learnt:
-            integer, threshold = domain.incidence.integer, self._search.threshold
-            moved = _apply(self._proofs, threshold, integer, domain.bounds)
-            if moved == 0:
-                break
-            if moved == EMPTY or not domain.propagate():
-                return False
-            break
-        return True
+        if not self._learnt:
+            return True
+        integer, threshold = domain.incidence.integer, self._search.threshold
+        moved = _apply(self._proofs, threshold, integer, domain.bounds)
+        return moved == 0 or (moved != EMPTY and domain.propagate())
 
 
 @light_kernel
