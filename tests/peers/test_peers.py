@@ -193,3 +193,13 @@ def test_a_proof_on_wide_numbers_is_doubted_until_bandc_confirms_it():
     alone, both = (" ".join(cautions(Measures(some))) for some in (runs[:1], runs))
     assert "On a, its costs range from" in alone
     assert "may be wrong" not in both
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "warned"),
+    [([], ["r"], True), (["r"], [], True), (["r"], ["s"], True), (["r", "s"], ["s", "r"], False)],
+)
+def test_only_a_proof_under_the_same_constraints_confirms_a_peer(theirs, ours, warned):
+    peer = record("a", "HiGHS", {"peer": "highs"}, details={"doubt": "it is wide"}, rules=theirs)
+    said = cautions(Measures([peer, record("a", "ours", rules=ours)]))
+    assert any("may be wrong" in each for each in said) == warned

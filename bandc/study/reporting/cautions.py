@@ -92,9 +92,9 @@ def _handed_over(runs: list[Record]) -> str:
 
 
 def _unconfirmed(runs: list[Record]) -> str:
-    proofs = list(filter(is_solved, runs))
-    confirmed = {run["instance_id"] for run in proofs if "peer" not in run["options"]}
-    doubted = [r for r in proofs if "doubt" in r["details"] and r["instance_id"] not in confirmed]
+    proofs = [(r, (r["instance_id"], frozenset(r["rules"]))) for r in runs if is_solved(r)]
+    confirmed = {problem for run, problem in proofs if "peer" not in run["options"]}
+    doubted = [r for r, problem in proofs if "doubt" in r["details"] and problem not in confirmed]
     if not doubted:
         return ""
     return (
