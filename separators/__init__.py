@@ -8,6 +8,7 @@ where there is none. Public are the names in ``__all__``; the modules are intern
 from separators.backlog import BacklogLS, BacklogWagnerWhitin
 from separators.batch_wagner_whitin import BatchWagnerWhitin
 from separators.carried_backlog import CarriedBacklog
+from separators.clique import Clique
 from separators.cover import Cover
 from separators.cross_period import CrossPeriod
 from separators.cut import Cut, Separator
@@ -22,6 +23,7 @@ from separators.node import LpRows, Node, TableauRow
 from separators.period_load import PeriodLoad
 from separators.subtour import Subtour
 from separators.wagner_whitin import WagnerWhitin
+from separators.zero_half import ZeroHalf
 
 __all__ = [
     "LS",
@@ -30,6 +32,7 @@ __all__ = [
     "BacklogWagnerWhitin",
     "BatchWagnerWhitin",
     "CarriedBacklog",
+    "Clique",
     "Cover",
     "CrossPeriod",
     "Cut",
@@ -45,5 +48,6 @@ __all__ = [
     "Subtour",
     "TableauRow",
     "WagnerWhitin",
+    "ZeroHalf",
     "as_generator",
 ]

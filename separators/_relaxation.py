@@ -144,7 +144,7 @@ def _is_whole(number: float) -> bool:
 
 
 @leaf
-def _divisor(value: Floats, largest: float) -> float:
+def common_divisor(value: Floats, largest: float) -> float:
     """The greatest common divisor of some numbers; zero if it is too small to be of use."""
     divisor, least = largest, largest / _LARGEST_WHOLE
     for e in range(len(value)):
@@ -174,7 +174,7 @@ def scaled(x: Floats, rows: LpRows, columns: Columns) -> Any:
             value[e] *= unit[index[e]]
             largest, whole = max(largest, abs(value[e])), whole and integer[index[e]]
             activity += value[e] * point[index[e]]
-        step = _divisor(value[start[k] : start[k + 1]], largest) if whole and largest else 0.0
+        step = common_divisor(value[start[k] : start[k + 1]], largest) if whole and largest else 0.0
         whole = step > 0 and _is_whole(row_lower[k] / step) and _is_whole(row_upper[k] / step)
         scale[k] = step if whole else largest if largest else 1.0
         for e in range(start[k], start[k + 1]):

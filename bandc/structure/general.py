@@ -7,7 +7,7 @@ from annotated_types import Ge, Le
 from bandc.engine.family import Family
 from bandc.structure.description import Described
 from bandc.structure.families import SEPARATED
-from separators import MIR, FlowCover, Gomory, KnapsackCover
+from separators import MIR, Clique, FlowCover, Gomory, KnapsackCover, ZeroHalf
 from separators.mir import DEFAULT_DEPTH
 
 
@@ -30,6 +30,14 @@ def _knapsack_cover(model: Described, *, use_cuts: bool = True) -> KnapsackCover
     return KnapsackCover(*_arrays(model), unit=model.unit, use_cuts=use_cuts)
 
 
+def _clique(model: Described) -> Clique:
+    return Clique(*_arrays(model), unit=model.unit)
+
+
+def _zero_half(model: Described, *, use_cuts: bool = True) -> ZeroHalf:
+    return ZeroHalf(*_arrays(model), unit=model.unit, use_cuts=use_cuts)
+
+
 def _mir(
     model: Described,
     *,
@@ -44,6 +52,8 @@ GENERAL = {
     "flow-cover": Family(_flow_cover, settings={"where": "root"}, places=SEPARATED),
     "knapsack-cover": Family(_knapsack_cover, settings={"where": "root"}, places=SEPARATED),
     "mir": Family(_mir, settings={"where": "root"}, places=SEPARATED),
+    "clique": Family(_clique, settings={"where": "root"}, places=SEPARATED),
+    "zero-half": Family(_zero_half, settings={"where": "root"}, places=SEPARATED),
 }
 MIR_IN_THE_TREE = Family(_mir, settings={"max_depth": 6}, places=SEPARATED)
 """For tight capacities. Further down, its cuts do not pay for the time taken to find them."""
