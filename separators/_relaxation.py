@@ -149,11 +149,11 @@ def common_divisor(value: Floats, largest: float) -> float:
     divisor, least = largest, largest / _LARGEST_WHOLE
     for e in range(len(value)):
         rest = abs(value[e])
-        while rest >= least:
+        while rest >= least and rest != divisor:
             divisor, rest = rest, abs(divisor - rest * np.rint(divisor / rest))
     divisor = largest / np.rint(largest / divisor)
     for e in range(len(value)):
-        if not _is_whole(value[e] / divisor):
+        if abs(value[e]) != divisor and not _is_whole(value[e] / divisor):
             return 0.0
     return divisor
 

@@ -138,10 +138,10 @@ def whole_rows(lp: Relaxation) -> Any:
     for j in range(columns):
         distance[j] = min(gap(lp, j), 1.0) if _counts(lp, j) else 0.0
     for k in range(rows):
-        support = 0
-        for e in range(lp.start[k], lp.start[k + 1]):
-            support += distance[lp.index[e]] > 0.0
-        if not support:
+        e = lp.start[k]
+        while e < lp.start[k + 1] and distance[lp.index[e]] == 0.0:
+            e += 1
+        if e == lp.start[k + 1]:
             continue
         factor, rhs, slack = _whole_side(lp, k, weights)
         if slack >= MOST_COST:
@@ -166,47 +166,39 @@ def _lowest(word: int) -> int:
 
 
 @inlined
-def _cost_of_rows(bits: Ints, costs: Costs) -> float:
-    """The cost of the rows in a sum, or something above the most if it is."""
-    total = 0.0
-    for w in range(costs.split, len(bits)):
+def _cost(bits: Ints, costs: Costs, limit: float) -> float:
+    """The cost of a sum with the bounds that make it a cut. The count stops at the limit."""
+    total, flip = 0.0, 0.0 if bits[0] & 1 else np.inf
+    for w in range(len(bits)):
+        if w == costs.split:
+            total += flip
         word = bits[w]
-        while word and total < MOST_COST:
-            total, word = total + costs.bit[w * BITS + _lowest(word)], word & (word - 1)
+        while word and total < limit:
+            bit, word = w * BITS + _lowest(word), word & (word - 1)
+            total, flip = total + costs.bit[bit], min(flip, costs.flip[bit])
     return total
 
 
 @inlined
-def _cost(bits: Ints, costs: Costs, total: float) -> float:
-    """Add to the cost of a sum's rows that of the bounds that make it a cut."""
-    flip = 0.0 if bits[0] & 1 else np.inf
-    for w in range(costs.split):
-        word = bits[w]
-        while word and total < MOST_COST:
-            bit, word = w * BITS + _lowest(word), word & (word - 1)
-            total, flip = total + costs.bit[bit], min(flip, costs.flip[bit])
-    return total + flip
-
-
-@inlined
-def _note(sums: Ints, r: int, costs: Costs, best: Ints, least: Floats) -> float:
-    """Keep sum ``r`` if it is the cheapest so far in its place. Return the cost of its rows."""
-    slack = _cost_of_rows(sums[r], costs)
-    cost = _cost(sums[r], costs, slack)
+def _note(bits: Ints, r: int, costs: Costs, best: Ints, least: Floats) -> None:
+    """Keep a sum in place ``r``, if it is cheaper than the one there."""
+    cost = _cost(bits, costs, least[r])
     if cost < least[r]:
         least[r] = cost
-        for w in range(sums.shape[1]):
-            best[r, w] = sums[r, w]
-    return slack
+        for w in range(len(bits)):
+            best[r, w] = bits[w]
 
 
 @leaf
 def _eliminate(
     sums: Ints, costs: Costs, best: Ints, least: Floats, slack: Floats, having: Ints
 ) -> None:
-    """Remove each column, the dearest first, from all sums but the cheapest that has it."""
+    """Remove each column, the dearest first, from all sums but the cheapest that has it.
+
+    ``slack`` bounds the cost of each sum's rows from above.
+    """
     for r in range(len(sums)):
-        slack[r] = _note(sums, r, costs, best, least)
+        _note(sums[r], r, costs, best, least)
     for bit in range(1, costs.split * BITS):
         word, mask, count, pivot, cheapest = bit // BITS, 1 << bit % BITS, 0, -1, costs.bit[bit]
         for r in range(len(sums) if cheapest else 0):
@@ -221,8 +213,8 @@ def _eliminate(
             if r != pivot:
                 for w in range(sums.shape[1]):
                     sums[r, w] ^= sums[pivot, w]
-                cost = _note(sums, r, costs, best, least)
-                slack[r] = cost if slack[r] < np.inf else np.inf
+                slack[r] += cheapest
+                _note(sums[r], r, costs, best, least)
 
 
 @leaf
@@ -235,17 +227,12 @@ def _shorten(sums: Ints, costs: Costs, best: Ints, least: Floats, trial: Ints) -
         any_odd = 0
         for w in range(costs.split):
             any_odd |= sums[even, w]
-        if any_odd or _cost_of_rows(sums[even], costs) >= MOST_COST:
-            continue
-        for r in range(len(sums)):
+        for r in range(0 if any_odd else len(sums)):
             shared = 0
             for w in range(len(trial) if least[r] < MOST_COST else 0):
                 trial[w], shared = best[r, w] ^ sums[even, w], shared | best[r, w] & sums[even, w]
-            cost = _cost(trial, costs, _cost_of_rows(trial, costs)) if shared else np.inf
-            if cost < least[r]:
-                least[r] = cost
-                for w in range(len(trial)):
-                    best[r, w] = trial[w]
+            if shared:
+                _note(trial, r, costs, best, least)
 
 
 @light_kernel
@@ -267,7 +254,7 @@ def cheap_sums(
         costs.bit[split * BITS + r], least[r] = rows.cost[r], MOST_COST
         for m in range(size):
             sums[r, place[odd[m]] // BITS] ^= 1 << place[odd[m]] % BITS
-    _eliminate(sums, costs, best, least, np.zeros(count), np.zeros(count, np.int64))
+    _eliminate(sums, costs, best, least, rows.cost.copy(), np.zeros(count, np.int64))
     _shorten(sums, costs, best, least, np.zeros(words, np.int64))
     return best[:, split:], least
 

@@ -172,7 +172,8 @@ def test_check_separator_passes_on_bare_models(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "whole"), [*((name, False) for name in GENERAL), ("gomory", True), ("mir", True)]
+    ("name", "whole"),
+    [*((name, False) for name in GENERAL if name != "clique"), ("gomory", True), ("mir", True)],
 )
 def test_check_separator_passes_on_a_built_in_model(name, whole):
     tiny = bandc.instance(

@@ -7,7 +7,7 @@ import bandc
 from bandc.testing import check_separator
 
 pytestmark = pytest.mark.filterwarnings("error")
-GENERAL = ["gomory", "mir", "flow-cover", "knapsack-cover"]
+GENERAL = ["gomory", "mir", "flow-cover", "knapsack-cover", "clique", "zero-half"]
 TINY = bandc.instance("clsp", demand=[[3, 4, 2]], holding_cost=1, setup_cost=9)
 
 
