@@ -10,6 +10,7 @@ import pytest
 from separators import Clique, LpRows, ZeroHalf
 
 INF = np.inf
+DRAWS = 600
 
 
 def sparse(dense, lower, upper):
@@ -58,14 +59,14 @@ def draw(random):
 
 
 @pytest.mark.parametrize("kind", [Clique, ZeroHalf])
-def test_cuts_hold_at_every_integer_point(kind, draws=600):
+def test_cuts_hold_at_every_integer_point(kind):
     random, count = np.random.default_rng(0), 0
-    for _ in range(draws):
+    for _ in range(DRAWS):
         rows, lower, upper, x, solutions = draw(random)
         for cut in make(kind, *rows, lower, upper).separate(x):
             assert (solutions[:, cut.indices] @ cut.coefficients >= cut.rhs).all()
             count += len(solutions) > 0 and cut.violation(x) > 0
-    assert count > draws / 4
+    assert count > DRAWS / 4
 
 
 def test_a_clique_is_extended_by_literals_of_value_zero():
