@@ -134,15 +134,17 @@ def test_free_integers_must_cancel():
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_blossom_is_written_on_its_smaller_handle(sign):
-    """A triangle and a pentagon of halves, joined by three paths; the degrees are 2."""
-    edges = list(itertools.combinations(range(10), 2))
-    halves = [(0, 1), (1, 2), (0, 2), (3, 4), (4, 5), (5, 6), (6, 7), (3, 7)]
-    teeth = [(0, 3), (1, 4), (2, 8)]
-    x = [0.5 * (edge in halves) + (edge in [*teeth, (5, 8), (6, 9), (7, 9)]) for edge in edges]
-    degrees = sign * incidence(edges, 10).T
-    assert (degrees @ x == 2 * sign).all()
-    blossom = [edge in [*halves[:3], *teeth] for edge in edges]
-    assert found(make(ZeroHalf, degrees, 2 * sign, 2 * sign), x)[0] == [*blossom, 4]
+    """Three teeth join a triangle to five other nodes, and each side would do as the handle."""
+    edges = list(itertools.combinations(range(8), 2))
+    triangle, teeth = [(0, 1), (1, 2), (0, 2)], [(0, 3), (1, 4), (2, 5)]
+    value = dict.fromkeys(teeth, 0.9) | dict.fromkeys([*triangle, (3, 6), (5, 7)], 0.55)
+    value |= {(3, 4): 0.1, (4, 5): 0.1, (4, 6): 0.45, (4, 7): 0.45, (3, 5): 0.45, (6, 7): 1}
+    x, degrees = [value.get(edge, 0) for edge in edges], sign * incidence(edges, 8).T
+    assert degrees @ x == pytest.approx(2 * sign)
+    blossom = [edge in [*triangle, *teeth] for edge in edges]
+    for seed in range(5):
+        rows = np.random.default_rng(seed).permutation(degrees)
+        assert found(make(ZeroHalf, rows, 2 * sign, 2 * sign), x) == [[*blossom, 4]]
 
 
 def test_the_cuts_in_the_lp_count_unless_they_are_local():
