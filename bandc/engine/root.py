@@ -223,7 +223,7 @@ class _RootLoop:
 def _attribute(search: Search, first: Solution, last: Solution) -> None:
     assert search.root_bound is not None
     attached = search.separation.attached
-    shares = shares_of_gain(search.pool, first.x, last, len(attached))
+    shares = search.separation.shares = shares_of_gain(search.pool, first.x, last, len(attached))
     gain = (search.root_bound - first.bound) * abs(search.scaling.money)
     names = (each.separator.name for each in attached)
     search.gains = dict(zip(names, (shares * gain).tolist(), strict=True))

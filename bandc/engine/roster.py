@@ -15,6 +15,9 @@ _CHANCES, _CHANCES_IF_LARGE = 4, 1
 """The rounds in a row in which it may fail to."""
 _LARGE = 20_000
 """Nonzeros of a model on which a round in vain is dear."""
+_TIRING, _LONGEST_REST = 4, 50
+"""Below the root, a family sits out a turn for each so many in a row that found nothing, up to so
+many."""
 
 
 class Roster:
@@ -34,6 +37,8 @@ class Roster:
         """For each costly family once it runs, its rounds in vain since it last earned its wage."""
         self._earners: set[int] = set()
         self._opened = False
+        self._empty = dict.fromkeys(self._optional, 0)
+        self._rest = dict.fromkeys(self._optional, 0)
         if nonzeros <= _LARGE:
             self.open()
 
@@ -47,6 +52,18 @@ class Roster:
             return True
         self.resting.add(family)
         return False
+
+    def has_turn(self, family: int) -> bool:
+        """Whether a family runs at this node. Asking uses up a turn of its rest."""
+        if resting := self._rest.get(family, 0) > 0:
+            self._rest[family] -= 1
+        return not resting
+
+    def note(self, family: int, found: bool) -> None:
+        """Take note of whether a family has found cuts at a node."""
+        if family in self._optional:
+            self._empty[family] = 0 if found else self._empty[family] + 1
+            self._rest[family] = min(self._empty[family] // _TIRING, _LONGEST_REST)
 
     def open(self) -> bool:
         """Let the costly families begin. Return whether any was waiting."""

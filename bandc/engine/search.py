@@ -15,7 +15,7 @@ from bandc.engine.recorder import Recorder
 from bandc.engine.scope import Resolution, Scope
 from bandc.engine.separation import Attached, Separation
 from bandc.engine.standing import Candidate, Standing
-from bandc.engine.statistics import Phase, Round
+from bandc.engine.statistics import HeuristicStatistics, Phase, Round
 from separators import tolerances
 from separators.arrays import Floats, Ints
 
@@ -53,6 +53,8 @@ class Search(Scope):
         self.rounds: list[Round] = []
         self.gains: dict[str, float] = {}
         """By family: its part of the root's gain over the LP bound, in the user's units."""
+        self.heuristics: dict[str, HeuristicStatistics] = {}
+        """The tree's own, by their setting."""
         self.phases: list[Phase] = []
         self.warnings: list[str] = []
         self.nodes: int | None = 0

@@ -17,7 +17,7 @@ from bandc.engine.pool import Candidates, Pool
 from bandc.engine.recorder import CutRecord, Recorder
 from bandc.engine.roster import Roster
 from bandc.engine.shortening import Equations
-from bandc.engine.statistics import SeparatorStatistics
+from bandc.engine.statistics import SeparatorStatistics, in_heuristic
 from bandc.errors import InputError, InvalidCutError
 from separators import Separator, tolerances
 from separators.arrays import Bools, Floats, Ints
@@ -27,6 +27,11 @@ from separators.general import General
 _TREE_ROUNDS = 1
 _TREE_CUTS = 25
 _TREE_VIOLATION = 1e-3
+_PAYS, _TRIAL = 0.1, 20
+"""A user's separator with this share of the root's gain may get as many calls from the heuristics
+as from the search itself, and so many more."""
+_CALL_WORK, _ENTRY_WORK = 20.0, 0.1
+"""In pivots: what it takes to make cuts as Python objects, for a call and for each entry."""
 _NONE = np.empty(0, np.int64)
 
 
@@ -45,6 +50,8 @@ class SeparatorSettings:
     """The most cuts in a round."""
     min_violation: Positive | None = None
     """Of a cut scaled to have coefficients around one."""
+    in_heuristics: bool | None = None
+    """Whether an optional separator is asked at the nodes of the heuristics' small trees."""
     shorten: bool | None = None
     """Whether equations of the model are added to a cut where that leaves it fewer entries."""
 
@@ -112,6 +119,13 @@ class Separation:
         self.known: Floats | None = None
         self.incumbent: Floats | None = None
         self.trace: Recorder | None = None
+        self.shares = np.zeros(len(attached))
+        """Each one's share of the root's gain."""
+        self.work = {False: 0.0, True: 0.0}
+        """What separators in plain Python have cost, by whether it was for a heuristic.
+
+        A call that finds nothing is free, so that a separator which never cuts changes no search.
+        """
         self.required = [each for each in attached if each.required]
         self.exact = [each for each in attached if hasattr(each.separator, "witness")]
         """Those that miss no cut of their kind. At the root they wait until the others are done."""
@@ -182,8 +196,10 @@ class Separation:
         for k, each in enumerate(self.attached):
             settings = each.settings
             runs = settings is not None and k not in resting and settings.runs(depth, round_)
-            if runs and (depth or each not in self.exact) and not self.pool.full:
+            if runs and self._is_due(k, depth) and not self.pool.full:
                 found.append(self._round_of(each, place))
+                if depth:
+                    roster.note(k, bool(len(found[-1])))
         with self._pool_lock:
             if depth and round_ == 0:
                 found.append(self.pool.violated(x, present, _TREE_VIOLATION, _TREE_CUTS))
@@ -220,6 +236,20 @@ class Separation:
     def are_required(self, cuts: Ints) -> Bools:
         return np.isin(self.pool.family[cuts], [self._position[each] for each in self.required])
 
+    def _is_due(self, k: int, depth: int) -> bool:
+        each = self.attached[k]
+        if not depth:
+            return each not in self.exact
+        assert each.settings is not None
+        if each.required or not in_heuristic.get():
+            return self.roster.has_turn(k)
+        if each.settings.in_heuristics is not None:
+            return each.settings.in_heuristics
+        if not each.foreign:
+            return self.roster.has_turn(k)
+        counts = each.statistics
+        return self.shares[k] >= _PAYS and counts.heuristic_calls < counts.calls + _TRIAL
+
     def _round_of(self, each: Attached, place: _Place) -> Ints:
         least, most = (_TREE_VIOLATION, _TREE_CUTS) if place.depth else (tolerances.VIOLATION, None)
         assert each.settings is not None
@@ -251,7 +281,7 @@ class Separation:
     def _store(self, each: Attached, candidates: Candidates, chosen: Ints, place: _Place) -> Ints:
         first = self.pool.count
         numbers, new = self.pool.store(chosen, self._position[each])
-        each.statistics.cuts += len(new)
+        each.statistics.count(cuts=len(new))
         if self.trace is not None:
             node = None if place.at is None else place.at.number
             self.trace.cuts += [
@@ -262,11 +292,12 @@ class Separation:
 
     def _call(self, each: Attached, call: Callable[..., Iterable[Any]], *arguments: Any) -> Cuts:
         started = self._clock.elapsed
-        cuts = _packed(each, call(*arguments))
+        cuts = _packed(each, returned := call(*arguments))
+        if len(cuts) and cuts is not returned:
+            self.work[in_heuristic.get()] += _CALL_WORK + _ENTRY_WORK * len(cuts.indices)
         if len(cuts) and each in self._equations:
             cuts = self._equations[each].shortened(cuts)
-        each.statistics.calls += 1
-        each.statistics.seconds += self._clock.elapsed - started
+        each.statistics.count(calls=1, seconds=self._clock.elapsed - started)
         return cuts
 
     def _checked(self, each: Attached, cuts: Cuts, place: _Place) -> Candidates:

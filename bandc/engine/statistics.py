@@ -3,32 +3,63 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from bandc.engine.clock import Clock
 
 CUT_SHORT = "cut short"
 """The outcome of a phase that did less than its whole work, to leave time for later ones."""
+in_heuristic: ContextVar[bool] = ContextVar("in_heuristic", default=False)
+"""Whether this thread works for one of the tree's heuristics."""
 
 
 @dataclass
 class SeparatorStatistics:
-    """How often a separator ran, how many cuts it added, and the seconds it took."""
+    """How often a separator ran, how many cuts it added, and the seconds it took.
+
+    What it did for the tree's heuristics is counted apart, in the last three.
+    """
 
     calls: int = 0
     cuts: int = 0
     seconds: float = 0.0
     root_cuts: int = 0
     """Those of the cuts that were added up front or in the root loop."""
+    heuristic_calls: int = 0
+    heuristic_cuts: int = 0
+    heuristic_seconds: float = 0.0
+
+    def count(self, calls: int = 0, cuts: int = 0, seconds: float = 0.0) -> None:
+        """Add to the figures of whoever has asked the separator."""
+        if in_heuristic.get():
+            self.heuristic_calls += calls
+            self.heuristic_cuts += cuts
+            self.heuristic_seconds += seconds
+        else:
+            self.calls += calls
+            self.cuts += cuts
+            self.seconds += seconds
 
 
 @dataclass
 class HeuristicStatistics:
-    """How often a user's heuristic ran, how often it returned something, and its seconds."""
+    """How often a heuristic ran, how often it returned something, and its seconds."""
 
     calls: int = 0
     proposals: int = 0
     seconds: float = 0.0
+
+    @contextmanager
+    def turn(self, clock: Clock) -> Iterator[None]:
+        """Count a run of one of the tree's heuristics, and the separators' calls within as its."""
+        began, token = clock.elapsed, in_heuristic.set(True)
+        try:
+            yield
+        finally:
+            in_heuristic.reset(token)
+            self.calls += 1
+            self.seconds += clock.elapsed - began
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ def search_model(prepared: Prepared, request: Request, run: Run) -> None:
                 METHODS[request.method](search, **request.method_settings)
     finally:
         run.fields |= _figures(search, prepared)
+        run.heuristics |= search.heuristics
         for each in search.separation.below_ceiling * (search.root_bound is not None):
             run.warn(f"separator {each.separator.name!r} {NOT_CONVERGED}")
 

@@ -9,6 +9,7 @@ import numpy as np
 from bandc.engine.matrix import Matrix
 from bandc.structure.counts import Counts
 from bandc.structure.description import Description
+from bandc.structure.priorities import by_switching
 from bandc.structure.reading.items import Items
 from bandc.structure.reading.normal import Normal
 from bandc.structure.terms import Terms, joined, ranks
@@ -19,7 +20,7 @@ _SPREADING_ROUNDS = 3
 
 @dataclass(frozen=True, eq=False)
 class Bare:
-    """A model without items has no hints."""
+    """A model without items has no hints but priorities."""
 
     description: Description
     matrix: Matrix
@@ -30,10 +31,13 @@ class Bare:
     @staticmethod
     def of(description: Description) -> "Bare":
         matrix, items = description.matrix, description.items
+        priority = by_switching(matrix)
         if not items.count:
-            return Bare(description, matrix)
+            return Bare(description, matrix, priority=priority)
         hints = _units(matrix, items), _periods(matrix, items)
-        return Bare(description, matrix, *hints, _priorities(description.normal, items))
+        if (whole := _priorities(description.normal, items)) is not None:
+            priority = whole if priority is None else priority + whole
+        return Bare(description, matrix, *hints, priority)
 
     def with_counts(self, counts: Counts) -> "Bare":
         ones, periods = np.ones(2 * counts.periods), np.tile(np.arange(counts.periods), 2)

@@ -26,7 +26,7 @@ def separation(*cuts, **settings):
     matrix = Matrix(np.ones(3), 0.0, np.zeros(3), np.full(3, 9.0), np.zeros(3, bool), pool.rows)
     scaling = Scaling(np.ones(3), 1.0, np.empty(0))
     return (
-        Separation([attached], pool, matrix, scaling, Clock(), Controls()),
+        Separation([attached], pool, matrix, scaling, Clock(), Controls(), matrix),
         pool,
         attached.statistics,
     )

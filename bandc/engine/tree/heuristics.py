@@ -10,6 +10,7 @@ import numpy as np
 
 from bandc.engine.root import Root
 from bandc.engine.search import Search
+from bandc.engine.statistics import HeuristicStatistics
 from bandc.engine.tree import diving, rounding
 from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.neighbourhoods import boxed, holding, search_within
@@ -58,6 +59,8 @@ _WIDEST_BOX = 2.0**40
 class _Heuristic:
     """The turn goes to the one that has spent least for each success."""
 
+    kind: str
+    """The setting that switches it."""
     run: Callable[[Worker, Tree], object]
     weight: float = 1.0
     work: float = 0.0
@@ -99,18 +102,23 @@ class Heuristics:
         """Those that run while there is no solution."""
         self._later: list[_Heuristic] = []
         if settings.diving:
-            self._first += [_Heuristic(self._dive)]
-            self._later += [_Heuristic(self._dive, 0.3)]
+            self._first += [_Heuristic("diving", self._dive)]
+            self._later += [_Heuristic("diving", self._dive, 0.3)]
         if settings.neighbourhoods:
             kinds = [
                 _Neighbourhood(regions.disagreement, regions.leading),
                 _Neighbourhood(regions.patch, regions.decisive),
             ]
             kinds += [_Neighbourhood(regions.window, regions.decisive)] * regions.has_windows
-            self._first += [_Heuristic(self._box)]
-            self._later[:0] = [_Heuristic(partial(self._visit, kind)) for kind in kinds]
+            self._first += [_Heuristic("neighbourhoods", self._box)]
+            self._later[:0] = [
+                _Heuristic("neighbourhoods", partial(self._visit, kind)) for kind in kinds
+            ]
         if settings.rounding:
-            self._first += [_Heuristic(self._round, 0.3), _Heuristic(self._pump, 0.5)]
+            self._first += [
+                _Heuristic("rounding", self._round, 0.3),
+                _Heuristic("rounding", self._pump, 0.5),
+            ]
         self._rebuilds = settings.neighbourhoods and regions.has_windows
         self._tried: set[int] = set()
         self._next_rounding, self._head_start = 0, _HEAD_START * len(search.integers)
@@ -128,18 +136,16 @@ class Heuristics:
         if not len(search.integers) or tree.relaxed is None:
             return
         self._regions.see(tree.relaxed)
-        most = np.interp(tree.work, _WORK, _SHARES)
+        searched = self._searched(tree)
+        most = np.interp(searched, _WORK, _SHARES)
         share = float(np.interp(self._closed(), _CLOSED, (most, _LAST_SHARE)))
-        self._allowed, self._counted = (
-            self._allowed + share * (tree.work - self._counted),
-            tree.work,
-        )
+        self._allowed, self._counted = self._allowed + share * (searched - self._counted), searched
         if tree.nodes >= self._next_rounding:
             self._next_rounding = 3 * tree.nodes + 100
             search.try_heuristic(tree.relaxed)
-        if self._rebuilds and tree.work > _HARD_WORK and self._closed() < _HARD_CLOSED:
+        if self._rebuilds and searched > _HARD_WORK and self._closed() < _HARD_CLOSED:
             self._rebuilds = False
-            Windows(worker, tree.domain).relax_and_fix(None, _NODES, persist=False)
+            self._run(_Heuristic("neighbourhoods", _relax_and_fix), worker, tree)
         while not search.closed and self._due(tree):
             available = self._first if search.x is None else self._later
             if not available:
@@ -151,9 +157,9 @@ class Heuristics:
         search, settings = self._search, worker.settings
         unaided = search.x is None or not search.controls.guides
         if settings.diving and unaided and self._wide():
-            self._dive(worker, tree)
+            self._run(_Heuristic("diving", self._dive), worker, tree)
         if settings.neighbourhoods and unaided and self._wide():
-            self._box(worker, tree)
+            self._run(_Heuristic("neighbourhoods", self._box), worker, tree)
         for heuristic in self._first * _OPENINGS:
             if search.x is None:
                 self._take_turn(heuristic, worker, tree)
@@ -163,12 +169,20 @@ class Heuristics:
                 break
             self._take_turn(heuristic, worker, tree)
 
-    def _take_turn(self, heuristic: _Heuristic, worker: Worker, tree: Tree) -> None:
-        search = self._search
+    def _run(self, heuristic: _Heuristic, worker: Worker, tree: Tree) -> tuple[float, bool]:
+        """Return the work that it took, and whether it found a better solution."""
+        search, separating = self._search, self._search.separation.work
         search.clock.check()
-        before, cutoff = worker.work, search.cutoff
-        heuristic.run(worker, tree)
-        work, improved = max(worker.work - before, _LEAST_WORK), search.cutoff < cutoff
+        statistics = search.heuristics.setdefault(f"tree.{heuristic.kind}", HeuristicStatistics())
+        before, cutoff = worker.work + separating[True], search.cutoff
+        with statistics.turn(search.clock):
+            heuristic.run(worker, tree)
+        improved = search.cutoff < cutoff
+        statistics.proposals += improved
+        return max(worker.work + separating[True] - before, _LEAST_WORK), improved
+
+    def _take_turn(self, heuristic: _Heuristic, worker: Worker, tree: Tree) -> None:
+        work, improved = self._run(heuristic, worker, tree)
         heuristic.work += work
         heuristic.successes += improved
         self.work += work
@@ -177,11 +191,15 @@ class Heuristics:
 
     def _due(self, tree: Tree) -> bool:
         if self._search.x is None:
-            return self.work <= tree.work
+            return self.work <= self._searched(tree)
         if self.work <= self._allowed:
             return True
         share = _WIDE_SHARE if self._wide() else _LUCKY_SHARE
-        return self._lucky() and self.work <= share * tree.work + self._head_start
+        return self._lucky() and self.work <= share * self._searched(tree) + self._head_start
+
+    def _searched(self, tree: Tree) -> float:
+        """The work of the tree itself, with its separators."""
+        return tree.work + self._search.separation.work[False]
 
     def _lucky(self) -> bool:
         patience = _WIDE_PATIENCE if self._wide() else _PATIENCE
@@ -240,6 +258,10 @@ class Heuristics:
         kind.careful = not kind.careful
         kind.nodes = min(kind.nodes * _PERSISTENCE, _MOST_NODES)
         kind.free *= _GROWTH ** (-1 if nodes is None else 3 if nodes < _EASY * kind.nodes else 1)
+
+
+def _relax_and_fix(worker: Worker, tree: Tree) -> None:
+    Windows(worker, tree.domain).relax_and_fix(None, _NODES, persist=False)
 
 
 def _of(nodes: float) -> Callable[[], float]:
