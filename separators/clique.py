@@ -61,6 +61,10 @@ class Clique(General):
         )
         return self._best(found, view)
 
+    def narrow(self, lower: Floats, upper: Floats) -> None:
+        super().narrow(lower, upper)
+        self._graph = None  # Its literals are measured from the lower bounds.
+
     def _conflicts(self) -> "Conflicts":
         from separators._clique_kernels import Conflicts
         from separators._conflict_kernels import knapsacks
