@@ -55,5 +55,8 @@ GENERAL = {
     "clique": Family(_clique, settings={"where": "root"}, places=SEPARATED),
     "zero-half": Family(_zero_half, settings={"where": "root"}, places=SEPARATED),
 }
+GOMORY_IN_THE_TREE = Family(_gomory, settings={"frequency": 4}, places=SEPARATED)
+"""For general integers. A branching moves such a column by one step, and its fraction often passes
+to the next."""
 MIR_IN_THE_TREE = Family(_mir, settings={"max_depth": 6}, places=SEPARATED)
 """For tight capacities. Further down, its cuts do not pay for the time taken to find them."""

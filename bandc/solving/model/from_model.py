@@ -9,7 +9,7 @@ import numpy as np
 
 from bandc.engine.backends import read_model
 from bandc.engine.clock import Clock
-from bandc.engine.matrix import broken_row
+from bandc.engine.matrix import Matrix, broken_row
 from bandc.engine.separation import Attached
 from bandc.engine.standing import Candidate
 from bandc.errors import InputError
@@ -23,6 +23,7 @@ from bandc.solving.run import Run
 from bandc.structure import describe, lacking
 from bandc.structure.bare import Bare
 from bandc.structure.counts import Counts
+from bandc.structure.general import GOMORY_IN_THE_TREE
 from bandc.structure.patterns.annealing import annealing
 from separators import tolerances
 from separators.arrays import Floats
@@ -72,7 +73,7 @@ class ModelSource:
 
     def _attach(self, found: Bare) -> tuple[Bare, Counts | None, list[Attached]]:
         """Make the separators, on the model with counts of its setups where it may have them."""
-        request = self._with_what_was_found(found)
+        request = _for_general_integers(self._with_what_was_found(found), found.matrix)
         counts = Counts.of(found.description) if request.counts_setups else None
         if counts is not None:
             counted = found.with_counts(counts)
@@ -153,3 +154,17 @@ class ModelSource:
         named = Columns.of(self._model).named
         variables = self._model.vars
         return {variables[named(k)] if isinstance(k, str) else k: v for k, v in given.items()}
+
+
+def _for_general_integers(request: Request, matrix: Matrix) -> Request:
+    """With such columns, a ``gomory`` that the user has said nothing of runs in our tree too."""
+    general = (matrix.integer & (matrix.upper - matrix.lower > 1)).any()
+    if not general or request.engine != "tree" or "gomory" in request.settings:
+        return request
+    chosen = (
+        replace(each, family=GOMORY_IN_THE_TREE)
+        if each.by_default and each.name == "gomory"
+        else each
+        for each in request.separators
+    )
+    return replace(request, separators=tuple(chosen))
