@@ -13,7 +13,6 @@ from bandc import Cut
 from bandc.engine.search import Search
 from bandc.engine.tree.conflicts import Conflicts
 from bandc.structure import GENERAL
-from separators import Gomory
 from tests.engine.hidden_rows import Hidden
 from tests.engine.knapsacks import knapsack
 from tests.engine.logical import logical
@@ -99,15 +98,29 @@ def test_each_part_can_be_switched_and_none_changes_the_figures_of_the_root(narr
     assert min(presolves[False, True], presolves[True, True] - 1) > 0
 
 
-@pytest.mark.parametrize("own", [False, True])
-def test_cuts_from_the_lp_are_not_held_against_a_point_that_presolve_has_lost(own, narrowed):
-    options = {"gap": 0, "settings": {"gomory.rounds": 1, "gomory.where": "tree"}}
+class Echo:
+    """Returns what it is shown: the root's upper bounds, or else the LP's rows."""
+
+    name = "echo"
+
+    def separate(self, x, node):
+        if not node.depth:
+            return [Cut([j], [-1], -most) for j, most in enumerate(node.upper)]
+        rows = node.rows
+        entries = map(slice, rows.start, rows.start[1:])
+        sides = zip(entries, rows.upper, strict=True)
+        return [Cut(rows.index[e], -rows.value[e], -most) for e, most in sides if most < np.inf]
+
+
+def test_what_follows_from_presolve_is_not_held_against_a_point_that_it_has_lost(narrowed):
+    lost = 0
     for drawn, points in drawn_with_points(range(200, 210)):
-        model, costs = drawn.model(), points @ drawn.cost
-        separators, known = [Gomory.of(model) if own else "gomory"], points[costs.argmax()]
-        result = bandc.branch_and_cut(model, separators, debug_solution=known, **options)
+        costs = points @ drawn.cost
+        known = points[len(points) // 2]
+        result = bandc.branch_and_cut(drawn.model(), [Echo()], debug_solution=known, **EXACT)
         assert result.objective == costs.min()
-    assert narrowed
+        lost += bool(narrowed) and not narrowed[-1].holds(known)
+    assert lost
 
 
 class Reader:
