@@ -217,29 +217,31 @@ def _eliminate(
                 _note(sums[r], r, costs, best, least)
 
 
-@leaf
-def _shorten(sums: Ints, costs: Costs, best: Ints, least: Floats, trial: Ints) -> None:
-    """Add to the cuts' sums those that are even throughout, where that makes them cheaper.
+@light_kernel
+def shorten(sums: Ints, costs: Costs, best: Ints, least: Floats) -> None:
+    """Add to the ``best`` sums those others that are even throughout, where that makes them cheaper.
 
     In routing, this takes the smaller side of a border as the handle.
     """
+    trial = np.zeros(sums.shape[1], np.int64)
     for even in range(len(sums)):
         any_odd = 0
         for w in range(costs.split):
             any_odd |= sums[even, w]
-        for r in range(0 if any_odd else len(sums)):
+        for r in range(0 if any_odd else len(best)):
             shared = 0
-            for w in range(len(trial) if least[r] < MOST_COST else 0):
+            for w in range(len(trial)):
                 trial[w], shared = best[r, w] ^ sums[even, w], shared | best[r, w] & sums[even, w]
             if shared:
                 _note(trial, r, costs, best, least)
 
 
 @light_kernel
-def cheap_sums(
-    lp: Relaxation, rows: WholeRows, columns: Ints, distance: Floats
-) -> tuple[Ints, Floats]:
-    """Return the rows' bits of one sum for each row, and its cost. ``columns`` fall in distance."""
+def cheap_sums(lp: Relaxation, rows: WholeRows, columns: Ints, distance: Floats) -> Any:
+    """Return the arguments of :func:`shorten`, with each row's best sum and its cost.
+
+    The ``columns`` fall in distance.
+    """
     count, split = len(rows.row), len(columns) // BITS + 1
     words = split + count // BITS + 1
     sums, best = np.zeros((count, words), np.int64), np.zeros((count, words), np.int64)
@@ -255,8 +257,7 @@ def cheap_sums(
         for m in range(size):
             sums[r, place[odd[m]] // BITS] ^= 1 << place[odd[m]] % BITS
     _eliminate(sums, costs, best, least, rows.cost.copy(), np.zeros(count, np.int64))
-    _shorten(sums, costs, best, least, np.zeros(words, np.int64))
-    return best[:, split:], least
+    return sums, (costs.bit, costs.flip, split), best, least
 
 
 @leaf

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 import numpy as np
 
 from separators._compiler.jit import compiled_only
-from separators.arrays import Floats
+from separators.arrays import Floats, Ints
 from separators.cut import Cuts
 from separators.general import General
 from separators.node import Node
@@ -52,8 +52,14 @@ class ZeroHalf(General):
         )
         columns = columns[np.argsort(-distance[columns], kind="stable")]
         with compiled_only() if len(order) > _FEW_ROWS else nullcontext():
-            sums, cost = kernels.cheap_sums(view, rows, columns, distance)
-        cheap = np.flatnonzero(cost < kernels.MOST_COST)
-        cheap = cheap[np.argsort(cost[cheap], kind="stable")]
-        distinct = list({sums[k].tobytes(): k for k in cheap}.values())[:_MOST_SUMS]
-        return self._best(kernels.halved_sums(view, rows, sums[distinct]), view)
+            sums, prices, best, cost = kernels.cheap_sums(view, rows, columns, distance)
+            costs, cheap = kernels.Costs(*prices), np.flatnonzero(cost < kernels.MOST_COST)
+            cheap = _distinct(best, cheap[np.argsort(cost[cheap], kind="stable")])[:_MOST_SUMS]
+            best = best[cheap]
+            kernels.shorten(sums, costs, best, cost[cheap])
+        chosen = best[_distinct(best, np.arange(len(best))), costs.split :]
+        return self._best(kernels.halved_sums(view, rows, chosen), view)
+
+
+def _distinct(sums: Ints, order: Ints) -> Ints:
+    return np.array(list({sums[k].tobytes(): k for k in order}.values()), np.int64)

@@ -82,7 +82,17 @@ class Solver:
         if math.isfinite(lower) or math.isfinite(upper):
             self.model.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms), *sides))
 
+    def _follow_priorities(self, wanted: Any) -> None:
+        if not isinstance(wanted, bool):
+            raise ValueError("must be true or false")
+        if wanted and self._task.priority is not None:
+            ranks = np.unique(self._task.priority, return_inverse=True)[1]
+            for column, rank in zip(self.columns, ranks.tolist(), strict=True):
+                self.model.chgVarBranchPriority(column, rank)
+
     def _put(self, name: str, value: Any) -> None:
+        if name == "priorities":
+            return self._follow_priorities(value)
         if name in self._task.parameters:
             known = self.model.getParams()
             if name not in known:
@@ -91,7 +101,7 @@ class Solver:
             kind = type(known[name])
             if type(value) is not kind and (kind, type(value)) != (float, int):
                 raise ValueError(f"must be of the same type as SCIP's default, {known[name]!r}")
-        self.model.setParam(name, value)
+        return self.model.setParam(name, value)
 
 
 def _kind(lower: float, upper: float, whole: bool) -> str:
@@ -123,7 +133,8 @@ class _Progress(_Plugin, pyscipopt.Eventhdlr):
 class _Cuts(_Plugin, pyscipopt.Sepa):
     def sepaexeclp(self) -> dict[str, Any]:
         model, solver, result = self.model, self._solver, SCIP_RESULT.DIDNOTFIND
-        cuts = self._referee.cuts(solver.point(), model.getDepth(), model.getNSepaRounds())
+        x = np.array([column.getLPSol() for column in solver.columns])  # Far quicker than `point`.
+        cuts = self._referee.cuts(x, model.getDepth(), model.getNSepaRounds())
         for columns, weights, lower, _ in self._unless_stopped(cuts):
             row = model.createEmptyRowSepa(self, lhs=lower, rhs=None, local=False)
             model.cacheRowExtensions(row)

@@ -99,6 +99,7 @@ def execute(
         peer.task,
         matrix=referee.model(),
         start=referee.shuffle.given(prepared.starts[0].x) if prepared.starts else None,
+        priority=referee.shuffle.given(search.controls.priority),
         separates=bool(prepared.attached),
         enforces=bool(search.separation.required),
     )

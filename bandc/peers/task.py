@@ -21,6 +21,8 @@ class Task:
     matrix: Matrix = _ONE_COLUMN
     start: Floats | None = None
     """NaN where it has no value."""
+    priority: Floats | None = None
+    """The branching priorities that bandc would use."""
     time_limit: float = math.inf
     node_limit: int | None = None
     gap: float = 0.0

@@ -35,7 +35,7 @@ vain this share of what led up to the last solution."""
 _WIDE_GAP, _WIDE_SHARE, _WIDE_PATIENCE = 0.05, 3.0, 1.0
 """While the relative gap is this wide, these take the place of the two above."""
 _HEAD_START = 3
-"""The work that they get before the tree has done any, for each integer column."""
+"""The work that they get before the tree has done any, for each leading column."""
 _OPENINGS = 2
 """Turns that each heuristic gets for a first solution before the first node."""
 _LEAST_WORK = 50
@@ -121,7 +121,7 @@ class Heuristics:
             ]
         self._rebuilds = settings.neighbourhoods and regions.has_windows
         self._tried: set[int] = set()
-        self._next_rounding, self._head_start = 0, _HEAD_START * len(search.integers)
+        self._next_rounding, self._head_start = 0, _HEAD_START * len(regions.leading)
         self.work = 0.0
         self._fruitful = 0.0
         """Their work when they last found a solution."""
@@ -153,7 +153,7 @@ class Heuristics:
             self._take_turn(min(available, key=lambda each: each.turn), worker, tree)
 
     def _open(self, worker: Worker, tree: Tree) -> None:
-        """Before the first node: find a solution, and mend one that is far from the bound."""
+        """Before the first node: find a solution, and try once to mend one that is far off."""
         search, settings = self._search, worker.settings
         unaided = search.x is None or not search.controls.guides
         if settings.diving and unaided and self._wide():
@@ -163,11 +163,9 @@ class Heuristics:
         for heuristic in self._first * _OPENINGS:
             if search.x is None:
                 self._take_turn(heuristic, worker, tree)
-        while unaided and search.x is not None and self._later and self._wide():
-            heuristic = min(self._later, key=lambda each: each.turn)
-            if heuristic.work and not self._lucky():
-                break
-            self._take_turn(heuristic, worker, tree)
+        for heuristic in self._later * unaided:
+            if search.x is not None and self._wide():
+                self._take_turn(heuristic, worker, tree)
 
     def _run(self, heuristic: _Heuristic, worker: Worker, tree: Tree) -> tuple[float, bool]:
         """Return the work that it took, and whether it found a better solution."""

@@ -1,0 +1,1 @@
+"""Inventory and production routing, as a user's model."""
