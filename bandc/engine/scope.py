@@ -89,6 +89,8 @@ class Scope(ABC):
         """The best point of this model. The best solution may be a plan that has none yet."""
         self.trace: Recorder | None = None
         self._money = abs(self.scaling.money)
+        self._threshold = math.inf, math.inf
+        """The last cutoff and its threshold, which a node asks for many times."""
 
     @abstractmethod
     def submit(self, x: Floats) -> bool:
@@ -117,7 +119,11 @@ class Scope(ABC):
     @property
     def threshold(self) -> float:
         """A relaxation with this bound holds nothing that beats the cutoff."""
-        return cutoff if math.isinf(cutoff := self.cutoff) else self.resolution.threshold(cutoff)
+        cutoff, (known_for, threshold) = self.cutoff, self._threshold
+        if cutoff != known_for:
+            threshold = cutoff if math.isinf(cutoff) else self.resolution.threshold(cutoff)
+            self._threshold = cutoff, threshold
+        return threshold
 
     @property
     def target(self) -> float:

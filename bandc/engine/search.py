@@ -19,6 +19,9 @@ from bandc.engine.statistics import HeuristicStatistics, Phase, Round
 from separators import tolerances
 from separators.arrays import Floats, Ints
 
+_DECIMALS = 4
+"""Costs of integer columns with at most so many decimals give the objective a step."""
+
 
 class Search(Scope):
     """One search of the caller's model, by any engine."""
@@ -144,10 +147,12 @@ class Search(Scope):
 
 def _objective_step(model: Matrix, given: float | None) -> float:
     """The spacing of the objective values that matter; zero if there is none."""
-    cost = model.cost
-    whole = (cost == np.rint(cost)).all() and np.abs(cost).max(initial=0) < 2**53
-    if given is None and whole and not cost[~model.integer].any():
-        return float(np.gcd.reduce(np.abs(cost).astype(np.int64), initial=0))
+    cost = np.abs(model.cost)
+    if given is None and not cost[~model.integer].any():
+        for parts in 10.0 ** np.arange(_DECIMALS + 1):
+            whole = np.rint(cost * parts)
+            if (whole / parts == cost).all() and whole.max(initial=0) < 2**53:
+                return float(np.gcd.reduce(whole.astype(np.int64), initial=0) / parts)
     return given or 0.0
 
 

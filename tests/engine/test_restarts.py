@@ -11,6 +11,7 @@ import pytest
 import bandc
 from bandc import Cut
 from bandc.engine.search import Search
+from bandc.engine.tree import restarts
 from bandc.engine.tree.conflicts import Conflicts
 from bandc.structure import GENERAL
 from tests.engine.hidden_rows import Hidden
@@ -20,6 +21,13 @@ from tests.mips import root
 
 OFF = {"tree.presolve": False, "tree.restarts": False, "tree.conflicts": False}
 EXACT = {"gap": 0, "heuristics": False}
+
+
+@pytest.fixture(autouse=True)
+def _eager(monkeypatch):
+    """Even the smallest tree restarts."""
+    monkeypatch.setattr(restarts, "_FEWEST", 0)
+    monkeypatch.setattr(restarts, "_CLOSED", 1.0)
 
 
 @pytest.fixture
@@ -69,6 +77,15 @@ def test_a_general_family_that_has_run_stays_valid_within_narrower_bounds(family
         assert all((within[:, c.indices] @ c.coefficients >= c.rhs - 1e-7).all() for c in cuts)
         count += len(cuts)
     assert count
+
+
+@pytest.mark.parametrize("parts", [4, 10, 100])
+def test_costs_with_a_few_decimals_give_the_objective_a_step(parts):
+    for drawn, points in drawn_with_points(range(500, 504)):
+        model, best = replace(drawn, cost=drawn.cost / parts).model(), (points @ drawn.cost).min()
+        at_root = bandc.branch_and_cut(model, [], node_limit=0, **EXACT)
+        assert at_root.bound * parts == pytest.approx(np.ceil(at_root.lp_bound * parts))
+        assert bandc.branch_and_cut(model, [], **EXACT).objective * parts == pytest.approx(best)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -46,12 +46,11 @@ def _worker(
 
 class _Driver:
     def __init__(self, search: Search, root: Root) -> None:
-        self._search, self._root = search, root
+        self._search, self._restarts = search, Restarts(search, root)
         self._began, self._earlier = search.clock.elapsed, search.nodes or 0
         self._settings: TreeSettings = search.controls.settings
         self._costs = Experience.of(len(search.matrix.cost), search.controls.seed)
         self._tree = Tree(*self._top(), search.standing.gap)
-        self._restarts = Restarts(search)
         self._restarting = False
         self._lasting: set[Worker] = set()
         self._failed = threading.Event()
@@ -80,6 +79,10 @@ class _Driver:
         if tree.unresolved < search.target:
             search.message = "the LP tolerances cannot settle some nodes, so there is no proof"
 
+    @property
+    def _root(self) -> Root:
+        return self._restarts.root
+
     def _top(self) -> tuple[Node, Domain]:
         """Return the first node of a tree below the present root, and its domain."""
         search = self._search
@@ -101,7 +104,7 @@ class _Driver:
         self._fix_at_root()
         self._restarting = False
         if not search.closed:
-            self._root = self._restarts.new_root(self._root, tree, lasting=bool(self._lasting))
+            self._restarts.renew(tree, lasting=bool(self._lasting))
 
     def _explore_in_threads(self) -> None:
         others = self._search.controls.threads - 1
@@ -127,6 +130,7 @@ class _Driver:
         try:
             lasting = bool(self._lasting)
             worker = _worker(self._search, self._root, self._costs, self._domain, lasting)
+            worker.charge(self._tree.work)  # A search stays as long as it was before a restart.
             self._tree.explore(worker, self._proceed, learns=self._settings.conflicts)
         except BaseException:
             self._failed.set()
@@ -166,7 +170,8 @@ class _Driver:
         if search.controls.heuristics and not search.closed:
             self._heuristics.run(worker, self._tree)
             self._fix_at_root()
-        self._restarting = self._restarting or self._restarts.due(self._tree)
+        if self._settings.restarts and self._restarts.due(self._tree):
+            self._restarting = True
 
     def _fix_at_root(self) -> None:
         """Narrow the whole tree by the root's reduced costs, whenever the cutoff has fallen."""

@@ -15,33 +15,36 @@ from bandc.engine.tree.tree import Tree
 
 _FIXED = 0.2
 """The share of its integer columns that a tree must have fixed for good."""
-_YOUNG = 200
-"""A tree with more nodes than this is not given up."""
+_FEWEST, _MOST = 50, 1000
+"""Nodes of a tree that may be given up. A smaller one may well end sooner than a new root."""
+_CLOSED = 0.5
+"""Nor is a tree given up that has closed this share of its root's gap."""
 _CHANGED = 0.1
 """Cuts are sought again if so many of the integer columns were fixed, or of the rows lifted."""
 
 
 class Restarts:
-    """Decides by counts of nodes and columns, so that one seed gives one search."""
+    """Keeps the present ``root``. No decision goes by the clock, so one seed gives one search."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._planted = 0
+    def __init__(self, search: Search, root: Root) -> None:
+        self._search, self.root = search, root
+        self._earlier = 0
         """The nodes before the present tree."""
         self._judged: Domain | None = None
 
     def due(self, tree: Tree) -> bool:
-        search, domain = self._search, tree.domain
-        if domain is self._judged or not search.controls.settings.restarts:
+        """Whether to give up a tree. It is judged once for each domain that it has."""
+        search, domain, began = self._search, tree.domain, self.root.solution.bound
+        if domain is self._judged or not _FEWEST <= tree.nodes - self._earlier <= _MOST:
             return False
         self._judged = domain
-        before, left = _unfixed(search.matrix), len(domain.unfixed(search.integers))
-        return tree.nodes - self._planted <= _YOUNG and left < (1 - _FIXED) * before
+        fixed = len(domain.unfixed(search.integers)) < (1 - _FIXED) * _unfixed(search.matrix)
+        return fixed and tree.bound - began <= _CLOSED * (search.threshold - began)
 
-    def new_root(self, root: Root, tree: Tree, *, lasting: bool) -> Root:
-        """Narrow the search to the tree's bounds, presolved, and return its root."""
+    def renew(self, tree: Tree, *, lasting: bool) -> None:
+        """Narrow the search to the tree's bounds, presolve it, and solve its root."""
         search, settings = self._search, self._search.controls.settings
-        self._planted, before, threshold = tree.nodes, search.matrix, search.threshold
+        self._earlier, before, threshold = tree.nodes, search.matrix, search.threshold
         matrix = replace(before, lower=tree.domain.lower, upper=tree.domain.upper)
         found: Presolved | None = Presolved.of(matrix)
         if settings.presolve:
@@ -49,15 +52,15 @@ class Restarts:
             found = presolve(matrix, threshold, search.clock, complete=complete)
         if found is None:
             search.prove(threshold)
-            return root
+            return
         search.narrow(found)
-        basis = _basis_for(found, before, root.basis)
+        # Should the new LP fail, the old one's bound and prices still hold.
+        self.root = replace(self.root, basis=_basis_for(found, before, self.root.basis))
         lp = make_lp(search.matrix, search.pool, search.clock, settings.lp, lasting=lasting)
-        lp.restore(basis)
-        cutting = _unfixed(search.matrix) < (1 - _CHANGED) * _unfixed(
-            before
-        ) or found.lifted.sum() > _CHANGED * len(found.rows)
-        return root_again(search, lp, root, cutting=cutting) or replace(root, basis=basis)
+        lp.restore(self.root.basis)
+        smaller = _unfixed(search.matrix) < (1 - _CHANGED) * _unfixed(before)
+        cutting = smaller or found.lifted.sum() > _CHANGED * len(found.rows)
+        self.root = root_again(search, lp, self.root, cutting=cutting) or self.root
 
 
 def _unfixed(matrix: Matrix) -> int:
