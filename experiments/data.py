@@ -28,27 +28,43 @@ def data_folder() -> Path:
 
 
 def published(table: str = "values.csv") -> dict[str, Published]:
-    """Return the values of each file in a table of the public folder; NaN where it has none."""
+    """Return the values of each file in a table of the public folder; NaN where it has none.
+
+    An ``optimum`` is both values. Of several rows for one file, the first counts.
+    """
+    found: dict[str, Published] = {}
     with open(data_folder() / table, newline="") as file:
-        return {
-            row["file"]: Published(*(float(row[side] or "nan") for side in Published._fields))
-            for row in csv.DictReader(file)
-        }
+        for row in csv.DictReader(file):
+            values = (
+                float(row.get(side, row.get("optimum")) or "nan") for side in Published._fields
+            )
+            found.setdefault((Path(table).parent / row["file"]).as_posix(), Published(*values))
+    return found
+
+
+def all_published() -> dict[str, Published]:
+    """Return the values of the main table, and of those that single sets have."""
+    tables = (path.relative_to(data_folder()) for path in data_folder().glob("*/values.csv"))
+    return published() | {k: v for each in tables for k, v in published(str(each)).items()}
+
+
+def matching(pattern: str) -> list[str]:
+    """Return the paths in the public folder that match a pattern, of which there must be one."""
+    folder = data_folder()
+    if not (paths := sorted(folder.glob(pattern))):
+        raise bandc.InputError(f"{folder}: no file matches {pattern}")
+    return [path.relative_to(folder).as_posix() for path in paths]
 
 
 def public(*patterns: str) -> dict[str, Any]:
     """Read the public files, each pattern at least one. Each is named by its path in the folder."""
-    folder, found = data_folder(), {}
-    for pattern in patterns:
-        if not (paths := sorted(folder.glob(pattern))):
-            raise bandc.InputError(f"{folder}: no file matches {pattern}")
-        for path in paths:
-            name = path.relative_to(folder).as_posix()
-            if is_model_file(path):
-                found[name] = bandc.read_model(path)
-                found[name].name = name
-            else:
-                found[name] = bandc.read(path).replace(name=name)
+    found = {}
+    for name in (name for pattern in patterns for name in matching(pattern)):
+        if is_model_file(path := data_folder() / name):
+            found[name] = bandc.read_model(path)
+            found[name].name = name
+        else:
+            found[name] = bandc.read(path).replace(name=name)
     return found
 
 

@@ -19,7 +19,7 @@ from bandc.study.identity import digest, versions
 from bandc.study.reporting.measures import disagreements
 from bandc.study.running.execution import execute
 from bandc.study.running.progress import ProgressBar
-from experiments.data import public, published
+from experiments.data import all_published, matching, public, published
 from experiments.tables import cell, markdown
 
 Suite = dict[str, Any]
@@ -85,6 +85,8 @@ def _one_by_one(entry: dict[str, Any], folder: Path) -> Iterator[tuple[str, Any]
         patterns = (each.removeprefix("$BANDC_DATA/") for each in listed(entry["files"]))
         yield from public(*patterns).items()
         return
+    if "*" in entry.get("file", ""):
+        entry = entry | {"file": matching(entry["file"])}
     place = {"model": str(folder / entry["model"])} if "model" in entry else {}
     for values in itertools.product(*map(listed, entry.values())):
         yield str(values), dict(zip(entry, values, strict=True)) | place
@@ -140,7 +142,7 @@ def completed(runs: pd.DataFrame) -> pd.DataFrame:
 
     A late proof is none.
     """
-    values = published() if runs.instance.str.contains("^[^=]*/").any() else {}
+    values = all_published() if runs.instance.str.contains("^[^=]*/").any() else {}
     known = pd.DataFrame(values.values(), list(values), ["lower", "upper"], dtype=float)
     proven = (runs.status == "optimal") & (runs.seconds <= runs.time_limit)
     time = runs.seconds.where(proven, runs.time_limit)

@@ -7,10 +7,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from experiments import suites
-from experiments.data import data_folder, published
 from experiments.tables import markdown, shifted_mean
 
-_TABLE = "routing/values.csv"
 _ROUNDED = 1e-5
 """The published values have two decimals, and the heuristic ones of production routing none."""
 

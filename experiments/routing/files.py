@@ -17,7 +17,7 @@ _LABELS = re.compile(r"(?<!\S)(?:Type|L0|[:nlufCQkhLd])(?!\S)")
 
 def build(file: str, backend: str = "compiled") -> tuple[Any, ...]:
     """Return the model of a file in the public folder, and its separators."""
-    network = read(os.path.expandvars(f"$BANDC_DATA/routing/{file}"))
+    network = read(os.path.expandvars(f"$BANDC_DATA/{file}"))
     return inventory_routing.build(network, backend)
 
 
