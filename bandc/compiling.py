@@ -19,7 +19,7 @@ from bandc.solving.request import separators_of
 from bandc.solving.request.options import Options
 from bandc.solving.roots import build
 from bandc.structure import GENERAL
-from separators import BacklogWagnerWhitin
+from separators import BacklogWagnerWhitin, VehicleLoad
 from separators._compiler.jit import compiled_only
 
 _SEARCH: dict[str, Any] = {"node_limit": 60, "settings": {"tree.lp": "compiled"}}
@@ -54,6 +54,7 @@ def steps() -> Iterator[tuple[str, Callable[[], None]]]:
         yield f"{instance.problem}, larger", partial(_rehearse, instance)
     yield "mlclsp, larger", _rehearse_a_plant
     yield "long horizons", _rehearse_a_long_horizon
+    yield "fleets", _rehearse_a_fleet
     yield "bare models", _rehearse_a_model
 
 
@@ -85,6 +86,11 @@ def _rehearse_a_plant() -> None:
 def _rehearse_a_long_horizon() -> None:
     columns = np.arange(3 * _LONG).reshape(3, 1, _LONG)
     BacklogWagnerWhitin(np.ones((1, _LONG)), *columns).separate(np.ones(columns.size))
+
+
+@compiled_only()
+def _rehearse_a_fleet() -> None:
+    VehicleLoad([[-1, 0], [1, -1]], [-1, 2], 1).separate(np.ones(3))
 
 
 @compiled_only()

@@ -123,12 +123,12 @@ class Request:
         common, named_own = self._settings_of(each, each.name or name)
         if each.name is None and named_own:  # A function's settings go by what it makes.
             separator = each.family.make(model, **named_own)
+        required = each.family.required or bool(getattr(separator, "required", False))
+        if required and common.in_heuristics is False:
+            raise InputError(f"{name}.in_heuristics: a required separator runs wherever trees do")
+        settings = common if each.named else None
         return Attached(
-            separator,
-            common if each.named else None,
-            each.family.required or bool(getattr(separator, "required", False)),
-            foreign=each.foreign,
-            named=not each.by_default,
+            separator, settings, required, foreign=each.foreign, named=not each.by_default
         )
 
     def _settings_of(self, each: Chosen, name: str) -> tuple[SeparatorSettings, dict[str, Any]]:

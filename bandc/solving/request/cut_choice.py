@@ -14,7 +14,7 @@ from bandc.solving.request.user_code import imported
 
 DEFAULT = "default"
 """Among the separators: those that run when none is named."""
-_TREE_ONLY = ("max_depth", "frequency")
+_TREE_ONLY = ("max_depth", "frequency", "in_heuristics")
 
 
 class IdleSettingError(InputError):
@@ -102,7 +102,7 @@ def settings_of(
         if "where" in common:
             raise InputError(f"{name}.where = 'tree': engine {engine_name} cuts at the root only")
         settings = replace(settings, where="root")
-    idle = {"tree": (), "root": _TREE_ONLY, "upfront": shared.keys() - {"where"}}
+    idle = {"tree": (), "root": _TREE_ONLY, "upfront": shared.keys() - {"where", "shorten"}}
     for key in common.keys() & idle[settings.where]:
         raise IdleSettingError(f"{name}.{key}", f"{name}.where = {settings.where!r}")
     if settings.where not in each.family.places:

@@ -62,6 +62,7 @@ def figures(result: Result) -> list[tuple[str, str]]:
         "rounds": number(len(result.rounds) or None),
         "nodes": number(result.nodes if result.method else None),
         "seconds": f"{result.seconds:.2f}",
+        "heuristics": _heuristics(result),
         "loading": f"{result.load_seconds:.2f} s" if result.load_seconds >= _NOTICED else "-",
         "structure": structure(result.structure) or "-",
         "engine": (result.engine if result.method else None) or "-",
@@ -123,6 +124,14 @@ def plan_rows(plan: Plan, periods: Sequence[str] | None = None) -> list[tuple[st
         else:
             rows.append((f"{alike[0]} to {alike[-1]}", text if text == "-" else f"{text} (each)"))
     return rows
+
+
+def _heuristics(result: Result) -> str:
+    if not result.heuristics:
+        return "-"
+    seconds = sum(each.seconds for each in result.heuristics.values())
+    calls = sum(each.heuristic_calls for each in result.separators.values())
+    return f"{seconds:.2f} s" + f", with {calls} more calls of separators" * bool(calls)
 
 
 def _period(steps: Sequence[Step]) -> str:
