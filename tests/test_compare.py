@@ -152,6 +152,16 @@ def test_bare_models_have_their_means_and_both_ratios():
     assert ratios.endswith("ours: 5.0. With the better peer of each model: 4.7.")
 
 
+def test_against_one_peer_the_slow_models_are_named():
+    seconds = {("bandc", "a"): 1, ("bandc", "b"): 7, ("HiGHS", "a"): 7, ("HiGHS", "b"): 3}
+    runs = (
+        {"arm": arm, "instance": name, "seconds": time} for (arm, name), time in seconds.items()
+    )
+    table, ratio = bare_models.tables(_runs(*(run | {"suite": "miplib3"} for run in runs)))
+    assert table.splitlines()[-1] == "| Mean | 3.00 s | 4.66 s |"
+    assert ratio == "The peer's mean over ours: 1.6. Over twice its time plus 0.5 s: b."
+
+
 @pytest.mark.usefixtures("_published")
 def test_a_root_is_measured_against_the_best_plan_published_or_found():
     root = {"suite": "roots", "status": "unknown", "objective": None, "bound": 4.5}

@@ -23,6 +23,10 @@ from bandc.engine.tree.views import NodeView
 from bandc.engine.tree.windows import Windows
 from bandc.engine.tree.worker import Worker
 
+_SOON_LASTING = 1000
+"""Work after which a small model moves to the compiled simplex, if the default general families
+have run. Those need the compiler anyway, so no solve is spared the wait by staying with HiGHS."""
+
 
 def run(search: Search, root: Root) -> None:
     """Search the tree below the root."""
@@ -41,7 +45,10 @@ def _worker(
 ) -> Worker:
     solver = search.controls.settings.lp
     lp = make_lp(search.matrix, search.pool, search.clock, solver, lasting=lasting)
-    return Worker(search, lp, costs, domain, root.basis)
+    worker = Worker(search, lp, costs, domain, root.basis)
+    if search.separation.roster.costly:
+        worker.lasting_from = _SOON_LASTING
+    return worker
 
 
 class _Driver:

@@ -14,13 +14,11 @@ from bandc.engine.tree.domain import Domain
 from bandc.engine.tree.tree import Tree
 
 _FIXED = 0.2
-"""The share of its integer columns that a tree must have fixed for good."""
+"""A restart and new rounds of cuts pay once this share of the integer columns is fixed for good."""
 _FEWEST, _MOST = 50, 1000
 """Nodes of a tree that may be given up. A smaller one may well end sooner than a new root."""
 _CLOSED = 0.5
 """Nor is a tree given up that has closed this share of its root's gap."""
-_CHANGED = 0.1
-"""Cuts are sought again if so many of the integer columns were fixed, or of the rows lifted."""
 
 
 class Restarts:
@@ -58,8 +56,7 @@ class Restarts:
         self.root = replace(self.root, basis=_basis_for(found, before, self.root.basis))
         lp = make_lp(search.matrix, search.pool, search.clock, settings.lp, lasting=lasting)
         lp.restore(self.root.basis)
-        smaller = _unfixed(search.matrix) < (1 - _CHANGED) * _unfixed(before)
-        cutting = smaller or found.lifted.sum() > _CHANGED * len(found.rows)
+        cutting = _unfixed(search.matrix) < (1 - _FIXED) * _unfixed(before)
         self.root = root_again(search, lp, self.root, cutting=cutting) or self.root
 
 

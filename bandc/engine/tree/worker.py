@@ -54,6 +54,7 @@ class Worker:
         self._costless = costless if costless.any() and not search.separation.required else None
         self.nodes_work = 0.0
         """The part of its work that went into nodes."""
+        self.lasting_from = _LASTING
         self.blind_splits = 0
         """How many nodes it has split without an LP point."""
         self._other_work = self._probing = 0.0
@@ -67,7 +68,7 @@ class Worker:
     @property
     def lasting(self) -> bool:
         """Whether the search is long enough to be worth the compiled simplex."""
-        return not isinstance(self.lp, HighsLp) or self.work > _LASTING
+        return not isinstance(self.lp, HighsLp) or self.work > self.lasting_from
 
     def charge(self, work: float) -> None:
         self._other_work += work
