@@ -9,6 +9,8 @@ import pandas as pd
 from experiments import suites
 from experiments.tables import cell, markdown, shifted_mean
 
+_ROUNDED = 2e-6
+"""MIPLIB 3 cuts some of its optima off after six digits."""
 _GRACE = 0.5
 """Seconds by which a run may exceed twice a peer's time before it counts as slow."""
 
@@ -51,4 +53,4 @@ def tables(runs: pd.DataFrame) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    sys.exit(suites.main(suites.options(__file__, __doc__), tables))
+    sys.exit(suites.main(suites.options(__file__, __doc__), tables, rounded=_ROUNDED))
