@@ -20,7 +20,7 @@ def both_formulations(**further: Family) -> dict[str, Formulation]:
             formulations.encode,
             cuts.families(subtours_required=name == "cutset") | further,
             heuristic=again,
-            defaults=("ls", "wagner-whitin", "subtour"),
+            defaults=("ls", "wagner-whitin", "subtour", "cross-period", "period-load", "zero-half"),
         )
         for name, build in builds.items()
     }
