@@ -30,6 +30,8 @@ from separators.arrays import Floats
 from separators.cut import takes_node
 
 _NO_POINT = "debug_solution: no feasible solution has these values"
+_NARROW, _GENERAL_SHARE = 2, 0.02
+"""A model has general integers if this share of its integer columns has a wider range."""
 
 
 class ModelSource:
@@ -157,8 +159,9 @@ class ModelSource:
 
 
 def _for_general_integers(request: Request, matrix: Matrix) -> Request:
-    """With such columns, a ``gomory`` that the user has said nothing of runs in our tree too."""
-    general = (matrix.integer & (matrix.upper - matrix.lower > 1)).any()
+    """With many such columns, a ``gomory`` that the user has said nothing of runs in our tree too."""
+    ranges = (matrix.upper - matrix.lower)[matrix.integer]
+    general = np.count_nonzero(ranges > _NARROW) > _GENERAL_SHARE * len(ranges)
     if not general or request.engine != "tree" or "gomory" in request.settings:
         return request
     chosen = (
