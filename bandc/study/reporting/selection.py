@@ -77,7 +77,7 @@ def to_frame(runs: list[Record]) -> "pd.DataFrame":
     pandas = require("pandas", "study")
     rows = [_row(run) for run in runs]
     table = pandas.DataFrame(rows, columns=None if rows else ["instance", "arm", *store.BLANK])
-    return table.astype(dict.fromkeys(store.FIGURES, float))
+    return table.astype(dict.fromkeys(store.FIGURES, float)).copy()  # The copy joins the columns.
 
 
 def _row(run: Record) -> dict[str, Any]:
