@@ -10,6 +10,7 @@ from separators.arrays import Bools, Floats, Ints
 class LpRows(NamedTuple):
     """``lower <= A x <= upper``: the model's rows in their order, then the cuts in the LP.
 
+    Rows that presolve has tightened come last, like further cuts.
     Row ``k`` has the entries ``start[k]:start[k + 1]`` of ``index`` and ``value``.
     """
 

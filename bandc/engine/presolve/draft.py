@@ -75,11 +75,9 @@ class Draft:
         rows = self.rows
         ends = rows.value * self.lower[rows.index], rows.value * self.upper[rows.index]
         least, most = np.minimum(*ends), np.maximum(*ends)
-        slack = [
-            NOISE * rows.sums(np.abs(np.nan_to_num(end, posinf=0, neginf=0)))
-            for end in (least, most)
-        ]
-        return rows.sums(least) < rows.lower - slack[0], rows.sums(most) > rows.upper + slack[1]
+        finite = (np.where(np.isinf(each), 0.0, np.abs(each)) for each in (least, most))
+        below, above = (NOISE * rows.sums(each) for each in finite)
+        return rows.sums(least) < rows.lower - below, rows.sums(most) > rows.upper + above
 
     def drop_rows(self) -> None:
         """Leave out the rows that bounds imply, and those that a bound can replace."""

@@ -55,6 +55,7 @@ class Worker:
         self.nodes_work = 0.0
         """The part of its work that went into nodes."""
         self.lasting_from = _LASTING
+        """The work after which its search counts as long."""
         self.blind_splits = 0
         """How many nodes it has split without an LP point."""
         self._other_work = self._probing = 0.0
