@@ -74,6 +74,7 @@ def test_a_users_rule_selector_and_callback_steer_the_search():
         node_selector=depth_first,
         on_incumbent=lambda plan, cost: costs.append(cost),
         heuristics=False,
+        settings={"tree.restarts": False},  # The counts below are those of one tree.
     )
     assert_expected("clsd-2", result)
     assert depths[:3] == [0, 1, 2]

@@ -159,7 +159,7 @@ class ModelSource:
 
 
 def _for_general_integers(request: Request, matrix: Matrix) -> Request:
-    """With many such columns, a ``gomory`` that the user has said nothing of runs in our tree too."""
+    """With many such columns, a ``gomory`` that the user has not set runs in our tree too."""
     ranges = (matrix.upper - matrix.lower)[matrix.integer]
     general = np.count_nonzero(ranges > _NARROW) > _GENERAL_SHARE * len(ranges)
     if not general or request.engine != "tree" or "gomory" in request.settings:
