@@ -1,6 +1,6 @@
 """A compiled maximum flow, and the searches for sets of nodes with too few arcs into them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -153,7 +153,7 @@ def overloaded_sets(
 
 
 @leaf
-def vehicles(load: float, rounds: bool) -> float:
+def vehicles(load: Any, rounds: bool) -> Any:
     """A load that is whole but for the noise of its sum needs no further vehicle."""
     return np.ceil(load * (1 - ROUNDING)) if rounds else load
 

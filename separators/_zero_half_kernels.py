@@ -219,7 +219,7 @@ def _eliminate(
 
 @light_kernel
 def shorten(sums: Ints, costs: Costs, best: Ints, least: Floats) -> None:
-    """Add to the ``best`` sums those others that are even throughout, where that makes them cheaper.
+    """Add to the ``best`` sums those that are even throughout, where that makes them cheaper.
 
     In routing, this takes the smaller side of a border as the handle.
     """

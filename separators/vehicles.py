@@ -40,7 +40,7 @@ class VehicleLoad(_Capacity):
 
     Where each customer is visited at most once, these say that no tour carries more than the
     capacity. The most violated one is found by a minimum cut, and more by growing sets greedily.
-    ``load`` has a column for each node, or None, and the other arguments are as in :class:`Subtour`.
+    ``load`` has a column for each node, or None. The other arguments are as in :class:`Subtour`.
 
     >>> edges = [[None, 0, 1], [None, None, 2], [None, None, None]]
     >>> separator = VehicleLoad(edges, [None, 3, 4], capacity=10, degree=2)

@@ -200,6 +200,10 @@ class Matrix:
         """Unless the model is presolved, its rows are the first of its pool."""
         return self.presolved or Places(*[np.arange(len(self.rows))] * 2)
 
+    def objective(self, x: Floats) -> float:
+        # Not ``@``, for which BLAS starts threads on a long vector, and waits for them.
+        return float((self.cost * x).sum()) + self.offset
+
     def holds(self, x: Floats) -> bool:
         """Whether a point is within the bounds and the rows."""
         inside = np.abs(x - x.clip(self.lower, self.upper)) <= tolerances.PLAN_FEASIBILITY

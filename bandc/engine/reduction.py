@@ -36,7 +36,7 @@ def reduced(matrix: Matrix, lower: Floats, upper: Floats) -> Reduction:
     integer, lower, upper = map(columns.down, (matrix.integer, lower, upper))
     lower, upper = _with_singletons(rows, integer, lower, upper)
     kept = np.flatnonzero(np.logical_or(*rows.binding(lower, upper)) & (np.diff(rows.start) != 1))
-    cost, offset = columns.down(matrix.cost), matrix.offset + float(matrix.cost @ columns.fixed)
+    cost, offset = columns.down(matrix.cost), matrix.objective(columns.fixed)
     gates = None if gates is None else _undecided(gates, keep[gates.switch], columns)
     small = Matrix(cost, offset, lower, upper, integer, rows.take(kept), gates=gates)
     return Reduction(small, columns, kept)

@@ -146,7 +146,7 @@ class Scope(ABC):
             self.standing.prove(proven, model_only=True)
 
     def objective(self, x: Floats) -> float:
-        return float(self.matrix.cost @ x) + self.matrix.offset
+        return self.matrix.objective(x)
 
     def broken_whole_row(self, x: Floats) -> Ints | None:
         """Return the columns of a row of integer columns alone that a whole point breaks.

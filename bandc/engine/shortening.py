@@ -1,8 +1,8 @@
 """Writing a cut with fewer entries, by adding equations of the model to it.
 
 With the degree equations of a tour, this turns the edges across the border of a set into those
-inside its smaller side. No step rounds: an equation's numbers must be powers of two, and a difference
-that is not exact is not taken.
+inside its smaller side. No step rounds: an equation's numbers must be powers of two, and a
+difference that is not exact is not taken.
 """
 
 from typing import NamedTuple
@@ -35,9 +35,8 @@ class Equations(NamedTuple):
             (rows.lower == rows.upper) & (_is_plain(rows.lower) | (rows.lower == 0)) & (unfit == 0)
         )
         rows = rows.take(np.flatnonzero(fit))
-        order = np.argsort(rows.index, kind="stable")
-        start = np.searchsorted(rows.index[order], np.arange(len(model.cost) + 1))
-        return Equations(rows.arrays, start, rows.owners()[order])
+        columns = rows.by_column(len(model.cost))
+        return Equations(rows.arrays, columns.start, columns.row)
 
     def shortened(self, cuts: Cuts) -> Cuts:
         """Return cuts that say the same wherever the equations hold."""
@@ -95,7 +94,7 @@ def _is_sound(cuts: CutArrays, k: int, columns: int) -> bool:
 def _spread(
     cuts: CutArrays, k: int, equations: Equations, weight: Floats, shared: Ints, met: Ints
 ) -> int:
-    """Write a cut into ``weight``. List the equations that it meets, and count the shared columns."""
+    """Write a cut into ``weight``. List the equations it meets, and count the shared columns."""
     count = 0
     for e in range(cuts.start[k], cuts.start[k + 1]):
         j = cuts.column[e]

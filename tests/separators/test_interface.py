@@ -9,6 +9,7 @@ import pytest
 import bandc
 import separators
 from separators import LS, MIR, Subtour, WagnerWhitin, as_generator
+from separators._tours import Tours
 
 DEMAND = np.random.default_rng(0).integers(10, 90, (3, 8))
 
@@ -41,6 +42,7 @@ def test_every_stock_separator_is_public_and_takes_a_name():
     kinds = [each for each in vars(separators).values() if inspect.isclass(each)]
     stock = [each for each in kinds if issubclass(each, separators.base.Base)]
     bases = {separators.base.Base, separators.base.Windowed, separators.general.General}
+    bases |= {Tours, *(each for each in Tours.__subclasses__() if each.__name__[0] == "_")}
     assert {each for base in bases for each in base.__subclasses__()} - bases <= set(stock)
     for each in stock:
         assert each.__name__ in separators.__all__

@@ -91,6 +91,8 @@ def outcomes(result):
 )
 def test_a_default_solve_says_which_phase_it_cut_short(late, phase, options, moment):
     instance = CASES["clsp" if phase == "root" else "clsd"]()
+    if moment is in_the_tree:  # The default cuts leave the other instance next to no tree.
+        instance = bandc.generate("almada-lobo", items=6, periods=5, theta=100, seed=5)
     assert outcomes(bandc.solve(instance, **options))[phase] == "finished"
     result = bandc.solve(instance, **options, **late(moment))
     assert (result.status, outcomes(result)[phase]) == ("optimal", "cut short")

@@ -38,7 +38,7 @@ class WorkingCosts:
         """Return costs for another attempt, given the point ``x`` that these have led to."""
         price = np.abs(cost)
         paid = x != np.where(cost > 0, lower, upper)
-        size = max(float(np.minimum(price, self.cap) @ np.abs(x)), LEAST_SIZE)
+        size = max(float((np.minimum(price, self.cap) * np.abs(x)).sum()), LEAST_SIZE)
         dearest = float(price[paid].max(initial=0))
         if dearest > self.cap:
             cap = _HEADROOM * self.cap

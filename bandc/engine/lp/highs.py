@@ -222,7 +222,7 @@ class HighsLp:
         return replace(best, x=x)
 
     def _is_loose(self, solution: Solution, cutoff: float, exact: bool) -> bool:
-        objective = float(self._matrix.cost @ solution.x) + self._matrix.offset
+        objective = self._matrix.objective(solution.x)
         return is_loose(objective, solution.bound, cutoff, exact)
 
     def _leaks(self, solution: Solution) -> bool:

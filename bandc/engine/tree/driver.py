@@ -155,8 +155,12 @@ class _Driver:
     def _proceed(self, worker: Worker, between_plunges: bool) -> bool:
         search, tree = self._search, self._tree
         search.nodes = self._earlier + tree.nodes
-        if between_plunges:
-            search.prove(tree.bound)
+        # While a heuristic holds the lock, the bound can wait, and this thread need not.
+        if between_plunges and search.standing.lock.acquire(blocking=False):
+            try:
+                search.prove(tree.bound)
+            finally:
+                search.standing.lock.release()
         if self._failed.is_set() or search.closed or self._at_node_limit():
             return False
         if between_plunges and self._looking.acquire(blocking=False):

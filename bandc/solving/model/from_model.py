@@ -111,7 +111,7 @@ class ModelSource:
         broken = broken_row(matrix.rows, x, options.tolerance)
         if not (inside.all() and whole.all()) or broken is not None:
             return None
-        objective, gross = float(matrix.cost @ x + matrix.offset), np.abs(matrix.cost * x).sum()
+        objective, gross = matrix.objective(x), np.abs(matrix.cost * x).sum()
         excess = 0.0 if options.cutoff is None else sign * (objective - options.cutoff)
         if excess > tolerances.PLAN_FEASIBILITY * gross:
             return None

@@ -50,6 +50,8 @@ def test_every_cut_holds_at_every_schedule(seed):
             x = np.zeros(columns)
             encode(model, to_plan(instance, [schedule], lots[None]), x)
             x[model.columns["stock"]] = np.cumsum(lots - instance.net_demand, axis=1)
+            x[model.columns["setups"]] = counts = x[model.columns["entered"]].sum(axis=0)
+            x[model.columns["so_far"]] = np.cumsum(counts)
             left = np.add.reduceat(cuts.coefficients * x[cuts.indices], cuts.start[:-1])
             assert (left >= cuts.rhs - 1e-7).all()
             checked += 1
