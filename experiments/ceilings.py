@@ -62,7 +62,7 @@ def _closed(before: list[float], after: list[float]) -> str:
 
 
 def _heading(added: list[str]) -> str:
-    return ", ".join(f"`{name}`" for name in added) or "Defaults"
+    return ", ".join(f"`{name}`" for name in added) or "Base"
 
 
 def ceilings() -> Iterator[list[str]]:

@@ -2,7 +2,7 @@
 
 import networkx as nx
 import numpy as np
-from networkx.algorithms.flow import build_residual_network, edmonds_karp
+from networkx.algorithms.flow import edmonds_karp
 
 from separators.arrays import Bools, Floats, Ints
 from separators.tolerances import ROUNDING
@@ -36,13 +36,14 @@ def short_sets(
 
 
 def _residual(capacity: Floats, supply: Floats, most: float) -> nx.DiGraph:
-    """One residual network serves all flows of a graph."""
-    graph, (tails, heads) = nx.DiGraph(), np.nonzero(capacity > ROUNDING)
-    graph.add_nodes_from(range(_SOURCE, len(supply)))
-    whole = map(round, (capacity[tails, heads] / _GRAIN).tolist())
-    graph.add_weighted_edges_from(zip(tails.tolist(), heads.tolist(), whole, strict=True))
-    residual = build_residual_network(graph, "weight")
-    residual.graph["inf"] += round(3 * most / _GRAIN)
+    """One residual network serves all flows of a graph. It has each arc in both directions."""
+    carries = capacity > ROUNDING
+    tails, heads = np.nonzero(carries | carries.T)
+    whole = map(round, ((capacity * carries)[tails, heads] / _GRAIN).tolist())
+    residual = nx.DiGraph(inf=round(3 * (most + 1) / _GRAIN))
+    residual.add_nodes_from(range(_SOURCE, len(supply)))
+    arcs = zip(tails.tolist(), heads.tolist(), whole, strict=True)
+    residual.add_weighted_edges_from(arcs, "capacity")
     for node in np.flatnonzero(supply > ROUNDING).tolist():
         _supply(residual, node, supply[node])
     return residual

@@ -57,6 +57,7 @@ nav:
   - Your own work:
       - own-model.md
       - separators.md
+      - routing.md
       - hulls.md
       - hooks.md
       - own-problem.md
