@@ -22,3 +22,5 @@ class Family:
     """The values of ``where`` that it can honour."""
     refusal: Callable[[Any], str | None] = lambda instance: None
     """Why it is not valid for an instance, if so."""
+    default_rounds: int | None = None
+    """Its ``rounds`` where it runs only because it is a default."""

@@ -53,7 +53,7 @@ GENERAL = {
     "knapsack-cover": Family(_knapsack_cover, settings={"where": "root"}, places=SEPARATED),
     "mir": Family(_mir, settings={"where": "root"}, places=SEPARATED),
     "clique": Family(_clique, settings={"where": "root"}, places=SEPARATED),
-    "zero-half": Family(_zero_half, settings={"where": "root", "rounds": 5}, places=SEPARATED),
+    "zero-half": Family(_zero_half, settings={"where": "root"}, places=SEPARATED, default_rounds=5),
 }
 GOMORY_IN_THE_TREE = Family(_gomory, settings={"frequency": 4}, places=SEPARATED)
 """For general integers. A branching moves such a column by one step, and its fraction often passes

@@ -5,6 +5,7 @@ import pytest
 
 import bandc
 from bandc.testing import check_separator
+from examples.inventory_routing import build, draw
 
 pytestmark = pytest.mark.filterwarnings("error")
 GENERAL = ["gomory", "mir", "flow-cover", "knapsack-cover", "clique", "zero-half"]
@@ -67,3 +68,12 @@ def test_hulls_and_checks_take_it():
     assert hull.facets(missed_by=[])
     assert not hull.facets(missed_by=["default"])
     assert check_separator(TINY, "default") > check_separator(TINY, "ls")
+
+
+def test_zero_half_stops_after_five_rounds_only_as_a_default():
+    model, tours = build(draw(20, 3, seed=1, order_up_to=True))
+    unnamed, named = (
+        bandc.bound(model, [each, *tours]).separators["zero-half"].calls
+        for each in ("default", "zero-half")
+    )
+    assert unnamed <= 5 < named

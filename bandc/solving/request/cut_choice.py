@@ -97,7 +97,8 @@ def settings_of(
     if common and not each.named:
         raise InputError(f"{name}.{next(iter(common))}: {name} is not among the separators")
     common = _settings.checked(name, SeparatorSettings, common)
-    settings = SeparatorSettings(**{**each.family.settings, **common})
+    rounds = {"rounds": each.family.default_rounds} if each.by_default else {}
+    settings = SeparatorSettings(**{**rounds, **each.family.settings, **common})
     if settings.where == "tree" and not engine(engine_name).cuts_in_tree:
         if "where" in common:
             raise InputError(f"{name}.where = 'tree': engine {engine_name} cuts at the root only")
