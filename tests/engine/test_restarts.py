@@ -25,7 +25,8 @@ EXACT = {"gap": 0, "heuristics": False}
 
 @pytest.fixture(autouse=True)
 def _eager(monkeypatch):
-    """Even the smallest tree restarts."""
+    """Even the smallest tree restarts, and the least change by presolve is taken."""
+    monkeypatch.setattr(restarts, "_WORTHWHILE", 0.0)
     monkeypatch.setattr(restarts, "_FEWEST", 0)
     monkeypatch.setattr(restarts, "_CLOSED", 1.0)
 
@@ -113,6 +114,13 @@ def test_each_part_can_be_switched_and_none_changes_the_figures_of_the_root(narr
     assert len(figures) == 1
     assert (presolves[False, False], presolves[True, False]) == (0, 1)
     assert min(presolves[False, True], presolves[True, True] - 1) > 0
+
+
+def test_a_model_that_presolve_hardly_changes_stays_as_it_is(narrowed, monkeypatch):
+    monkeypatch.setattr(restarts, "_WORTHWHILE", 0.1)
+    model, best = knapsack(2, items=16)
+    result = bandc.branch_and_cut(model, ["mir"], settings={"tree.restarts": False}, **EXACT)
+    assert (result.objective, narrowed) == (best, [])
 
 
 class Echo:

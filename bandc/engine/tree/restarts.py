@@ -19,6 +19,8 @@ _FEWEST, _MOST = 50, 1000
 """Nodes of a tree that may be given up. A smaller one may well end sooner than a new root."""
 _CLOSED = 0.5
 """Nor is a tree given up that has closed this share of its root's gap."""
+_WORTHWHILE = 0.1
+"""A model that presolve changes by less stays as it is, which on lot sizing takes fewer nodes."""
 
 
 class Restarts:
@@ -51,6 +53,8 @@ class Restarts:
         if found is None:
             search.prove(threshold)
             return
+        if not tree.nodes and _change(before, found) < _WORTHWHILE:
+            return
         search.narrow(found)
         # Should the new LP fail, the old one's bound and prices still hold.
         self.root = replace(self.root, basis=_basis_for(found, before, self.root.basis))
@@ -62,6 +66,13 @@ class Restarts:
 
 def _unfixed(matrix: Matrix) -> int:
     return int(np.count_nonzero(matrix.integer & (matrix.lower < matrix.upper)))
+
+
+def _change(before: Matrix, presolved: Presolved) -> float:
+    """The share of the rows that are gone or tighter, plus that of the integer columns fixed."""
+    rows = len(before.rows) - len(presolved.rows) + int(presolved.lifted.sum())
+    left = _unfixed(replace(before, lower=presolved.lower, upper=presolved.upper))
+    return rows / max(len(before.rows), 1) + 1 - left / max(_unfixed(before), 1)
 
 
 def _basis_for(presolved: Presolved, before: Matrix, basis: Basis) -> Basis:
