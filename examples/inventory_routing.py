@@ -6,6 +6,7 @@ and by which tours. With a ``setup_cost`` it also decides when to produce.
 
 import itertools
 from dataclasses import dataclass
+from typing import Any
 
 import mip
 import numpy as np
@@ -32,7 +33,9 @@ class Network:
     unit_cost: float = 0.0
 
 
-def draw(customers: int, periods: int, seed: int, holding_cost: float = 0.03, **rules) -> Network:
+def draw(
+    customers: int, periods: int, seed: int, holding_cost: float = 0.03, **rules: Any
+) -> Network:
     """Return a random network. Its fleet carries one and a half periods' demand."""
     random, nodes = np.random.default_rng(seed), customers + 1
     demand = random.integers(10, 101, nodes).astype(float)
@@ -43,7 +46,7 @@ def draw(customers: int, periods: int, seed: int, holding_cost: float = 0.03, **
     return Network(periods, place, stock, room, demand, costs.round(2), load, **rules)
 
 
-def build(net: Network, backend: str = "compiled") -> tuple[mip.Model, list[Separator]]:
+def build(net: Network, backend: Any = "compiled") -> tuple[mip.Model, list[Separator]]:
     """Return the model and its separators. Their required cuts are rows that the model lacks."""
     model, nodes, periods = mip.Model(solver_name=mip.CBC), len(net.place), net.periods
     distance = np.linalg.norm(net.place[:, None] - net.place, axis=2).round()
@@ -81,11 +84,11 @@ def build(net: Network, backend: str = "compiled") -> tuple[mip.Model, list[Sepa
     fullest = np.vstack([net.stock, *[net.room - net.demand] * (periods - 1)])
     for first, last in itertools.combinations(range(periods + 1), 2):
         need = net.demand * (last - first) - fullest[first]
-        for i in np.flatnonzero(need > 0):
+        for i in np.flatnonzero(need > 0).tolist():
             least = np.ceil(need[i] / min(net.room[i], net.capacity))
             model += mip.xsum(visit[first:last, i]) >= least
 
-    separators = [Subtour(edge, visit=visit, degree=2, backend=backend)]
+    separators: list[Separator] = [Subtour(edge, visit=visit, degree=2, backend=backend)]
     if net.vehicles > 1:
         separators += [
             VehicleLoad(edge, delivery, net.capacity, degree=2),
