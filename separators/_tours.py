@@ -33,9 +33,8 @@ class Tours(Base):
                 "undirected edges, or else directed=True"
             )
 
-    def _by_node(self, **named: Columns) -> Ints:
-        """Return the one named array of columns as graph x node."""
-        ((name, given),) = named.items()
+    def _by_node(self, name: str, given: Columns) -> Ints:
+        """Return an array of columns as graph x node."""
         if given is None:
             return np.full(self.arcs.shape[:2], ABSENT)
         columns = np.array(self._indices(given), ndmin=2)

@@ -61,7 +61,7 @@ class Subtour(Tours):
         if backend not in ("compiled", "networkx"):
             raise ValueError(f"the back end is 'compiled' or 'networkx', not {backend!r}")
         self._backend = backend
-        self.start, self.visit = self._by_node(start=start), self._by_node(visit=visit)
+        self.start, self.visit = self._by_node("start", start), self._by_node("visit", visit)
         self.rooted, self._visit_all = start is None, visit is None
 
     def separate(self, x: Floats) -> Cuts:

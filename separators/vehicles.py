@@ -64,7 +64,7 @@ class VehicleLoad(_Capacity):
     ) -> None:
         super().__init__(arcs, degree, directed, required, name)
         self._carry(capacity)
-        self._load = self._by_node(load=load)
+        self._load = self._by_node("load", load)
         self._load[:, 0] = ABSENT
 
     def separate(self, x: Floats) -> Cuts:

@@ -66,15 +66,16 @@ class Completion:
         if matrix.gates is not None:
             matrix.gates.close(lower, upper)
         rows = self._pool.with_cuts(self._lp.cuts)
-        used, kept = rows.times(np.where(free, 0.0, point)), free[rows.index]
-        start = np.concatenate([[0], np.cumsum(kept)])[rows.start]
-        rows = Rows(start, rows.index[kept], rows.value[kept], rows.lower - used, rows.upper - used)
+        used = rows.times(np.where(free, 0.0, point))
+        rows = replace(
+            rows.only(free[rows.index]), lower=rows.lower - used, upper=rows.upper - used
+        )
         rest = replace(
             matrix,
             cost=np.where(free, matrix.cost, 0.0),
             lower=lower,
             upper=upper,
-            rows=rows.take(np.flatnonzero(np.diff(start))),
+            rows=rows.take(np.flatnonzero(np.diff(rows.start))),
         )
         rest = scaled(rest, None, maximise=False)[0]
         lp = HighsLp(rest, Pool(rest.rows, len(point)), self._clock, tolerances.PLAN_FEASIBILITY)

@@ -134,7 +134,8 @@ class Separation:
         self.in_tree = any(each.settings and each.settings.where == "tree" for each in attached)
         self._matrix, self._scaling, self._clock = matrix, scaling, clock
         self._searched = matrix
-        self._equations = {each: Equations.of(original) for each in attached if each.shortens}
+        shortens = any(each.shortens for each in attached)
+        self._equations = Equations.of(original) if shortens else None
         self._position = {each: k for k, each in enumerate(attached)}
         self._with_node = {each for each in attached if takes_node(each.separator)}
         narrow = {each for each in attached if each.foreign} - self._with_node
@@ -295,8 +296,8 @@ class Separation:
         cuts = _packed(each, returned := call(*arguments))
         if len(cuts) and cuts is not returned:
             self.work[in_heuristic.get()] += _CALL_WORK + _ENTRY_WORK * len(cuts.indices)
-        if len(cuts) and each in self._equations:
-            cuts = self._equations[each].shortened(cuts)
+        if len(cuts) and self._equations is not None and each.shortens:
+            cuts = self._equations.shortened(cuts)
         each.statistics.count(calls=1, seconds=self._clock.elapsed - started)
         return cuts
 
